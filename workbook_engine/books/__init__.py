@@ -1,0 +1,1 @@
+"""Any workbook file as a plain `Book`, its input cells, and writing values back."""

@@ -1,0 +1,143 @@
+"""A workbook as plain data: cells, formulas, names and styles. Rows and columns count from 1."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+
+class ErrorValue(Enum):
+    """Excel's error values."""
+
+    NULL = "#NULL!"
+    DIV0 = "#DIV/0!"
+    VALUE = "#VALUE!"
+    REF = "#REF!"
+    NAME = "#NAME?"
+    NUM = "#NUM!"
+    NA = "#N/A"
+    GETTING_DATA = "#GETTING_DATA"
+    SPILL = "#SPILL!"
+    CALC = "#CALC!"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+# Numbers, dates included, are floats; None is an empty cell.
+Value = float | str | bool | ErrorValue | None
+Position = tuple[int, int]
+
+
+class Cell(NamedTuple):
+    sheet: str
+    row: int
+    column: int
+
+
+class Area(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True, slots=True)
+class DataTable:
+    """A what-if table. A one-way table has one of the two input cells; both are on the table's own sheet."""
+
+    row_input: Position | None
+    column_input: Position | None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Formula:
+    """Formula text as the file has it, without "=", written for the cell at `origin`.
+
+    All cells of a shared formula hold the same object, so relative references shift by a cell's distance from `origin`.
+    An array, spill or data table is held by its top left cell alone, and fills `area`.
+    """
+
+    text: str
+    origin: Position
+    kind: Literal["plain", "array", "spill", "table"] = "plain"
+    area: Area | None = None
+    table: DataTable | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """Colours are resolved to RRGGBB, whether the file gave them as RGB, theme and tint, or index."""
+
+    number_format: str = "General"
+    font_colour: str | None = None
+    fill_colour: str | None = None
+    bold: bool = False
+    name: str = "Normal"
+
+
+@dataclass(frozen=True, slots=True)
+class DefinedName:
+    name: str
+    text: str
+    sheet: str | None = None
+    hidden: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    name: str
+    sheet: str
+    area: Area
+    columns: tuple[str, ...]
+    header_rows: int = 1
+    totals_rows: int = 0
+
+
+@dataclass
+class Sheet:
+    """`values` holds constants and what formulas stored; a formula with no stored value has no entry."""
+
+    name: str
+    values: dict[Position, Value] = field(default_factory=dict)
+    formulas: dict[Position, Formula] = field(default_factory=dict)
+    style_ids: dict[Position, int] = field(default_factory=dict)
+    state: Literal["visible", "hidden", "veryHidden"] = "visible"
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    filtered_rows: set[int] = field(default_factory=set)
+    merged: list[Area] = field(default_factory=list)
+
+
+@dataclass
+class CalculationSettings:
+    manual: bool = False
+    iterate: bool = False
+    iterate_count: int = 100
+    iterate_delta: float = 0.001
+    precision_as_displayed: bool = False
+
+
+@dataclass
+class Book:
+    """`sheets` is in tab order. `external_links[n - 1]` is the target that formulas call `[n]`."""
+
+    path: Path
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    names: list[DefinedName] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    styles: list[Style] = field(default_factory=lambda: [Style()])
+    calculation: CalculationSettings = field(default_factory=CalculationSettings)
+    date1904: bool = False
+    has_macros: bool = False
+    external_links: list[str] = field(default_factory=list)
+    properties: dict[str, str] = field(default_factory=dict)
+
+    def value(self, cell: Cell) -> Value:
+        return self.sheets[cell.sheet].values.get((cell.row, cell.column))
+
+    def formula(self, cell: Cell) -> Formula | None:
+        return self.sheets[cell.sheet].formulas.get((cell.row, cell.column))
+
+    def style(self, cell: Cell) -> Style:
+        return self.styles[self.sheets[cell.sheet].style_ids.get((cell.row, cell.column), 0)]

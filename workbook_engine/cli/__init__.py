@@ -1,0 +1,1 @@
+"""The `wbe` command: arguments and printing only, a file per command."""
