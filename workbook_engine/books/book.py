@@ -1,7 +1,9 @@
 """A workbook as plain data: cells, formulas, names and styles. Rows and columns count from 1."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import product
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -40,6 +42,16 @@ class Area(NamedTuple):
     left: int
     bottom: int
     right: int
+
+    @property
+    def size(self) -> int:
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
+
+    def holds(self, row: int, column: int) -> bool:
+        return self.top <= row <= self.bottom and self.left <= column <= self.right
+
+    def positions(self) -> Iterator[Position]:
+        return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +108,11 @@ class Table:
 
 @dataclass
 class Sheet:
-    """`values` holds constants and what formulas stored; a formula with no stored value has no entry."""
+    """`values` holds constants and what formulas stored; a formula with no stored value has no entry.
+
+    `rule_formulas` are the formulas of data validations and conditional formats; `part` is the sheet's file in the
+    package.
+    """
 
     name: str
     values: dict[Position, Value] = field(default_factory=dict)
@@ -107,6 +123,8 @@ class Sheet:
     hidden_columns: set[int] = field(default_factory=set)
     filtered_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
+    rule_formulas: list[Formula] = field(default_factory=list)
+    part: str = ""
 
 
 @dataclass
@@ -116,11 +134,15 @@ class CalculationSettings:
     iterate_count: int = 100
     iterate_delta: float = 0.001
     precision_as_displayed: bool = False
+    recalculate_on_load: bool = False
 
 
 @dataclass
 class Book:
-    """`sheets` is in tab order. `external_links[n - 1]` is the target that formulas call `[n]`."""
+    """`sheets` is in tab order. `external_links[n - 1]` is the target that formulas call `[n]`.
+
+    `format` is what the file's content is. `package` is the file as read or, for xls, xlsb and ods, as converted.
+    """
 
     path: Path
     sheets: dict[str, Sheet] = field(default_factory=dict)
@@ -132,6 +154,8 @@ class Book:
     has_macros: bool = False
     external_links: list[str] = field(default_factory=list)
     properties: dict[str, str] = field(default_factory=dict)
+    format: Literal["xlsx", "xlsm", "xls", "xlsb", "ods"] = "xlsx"
+    package: bytes = field(default=b"", repr=False)
 
     def value(self, cell: Cell) -> Value:
         return self.sheets[cell.sheet].values.get((cell.row, cell.column))

@@ -1,0 +1,159 @@
+"""Changing cells in a worksheet's XML as text, so that everything else in it stays as it was written."""
+
+import codecs
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from math import isfinite
+from typing import NamedTuple
+
+from workbook_engine.books.address import column_number, format_area, format_position, parse_area
+from workbook_engine.books.book import Area, ErrorValue, Position, Value
+
+_SHEET_DATA = re.compile(r"<((?:[\w.-]+:)?)sheetData\b[^>]*?(/?)>")
+_ADDRESS = re.compile(r"""\sr\s*=\s*["']([^"']*)""")
+_VALUE_ATTRIBUTES = re.compile(r"""\s(?:t|vm)\s*=\s*["'][^"']*["']""")
+_SPANS = re.compile(r"""\sspans\s*=\s*["'][^"']*["']""")
+_EXTENT = re.compile(r"""(\sref\s*=\s*["'])([^"']*)""")
+_COMMENT_OR_CDATA = re.compile(r"<!--.*?-->|<!\[CDATA\[(.*?)\]\]>", re.DOTALL)
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Edit(NamedTuple):
+    """A cell's new value. With `replaces` its formula goes too, or becomes `formula`; `extent` resizes its array."""
+
+    value: Value
+    replaces: bool = False
+    formula: str | None = None
+    extent: Area | None = None
+
+
+def patch_sheet(xml: bytes, edits: Mapping[Position, Edit]) -> bytes:
+    """The worksheet with `edits` made; cells and rows that it lacks are added in their places."""
+    text = _decode(xml)
+    if "<!" in text:
+        text = _COMMENT_OR_CDATA.sub(lambda match: _escape_markup(match[1] or ""), text)
+    opening = _SHEET_DATA.search(text)
+    if opening is None:
+        raise ValueError("it has no cells")
+    prefix, closing = opening[1], f"</{opening[1]}sheetData"
+    if opening[2]:
+        head, body, tail = f"{text[: opening.start()]}<{prefix}sheetData>", "", f"{closing}>{text[opening.end() :]}"
+    else:
+        end = text.rindex(closing)
+        head, body, tail = text[: opening.end()], text[opening.end() : end], text[end:]
+    patcher = _Patcher(prefix)
+    rows = patcher.rows(body, edits)
+    return "".join([_widen_dimension(head, patcher.added), *rows, tail]).encode()
+
+
+def _decode(xml: bytes) -> str:
+    declared = re.match(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""", xml)
+    wide = xml.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = xml.decode("utf-16" if wide else declared[1].decode() if declared else "utf-8")
+    return re.sub(r"""\A(<\?xml[^>]*encoding\s*=\s*["'])[\w-]+""", r"\1UTF-8", text, count=1)
+
+
+def _widen_dimension(head: str, added: list[Position]) -> str:
+    """Streaming readers, pandas among them, may stop at the size that a sheet declares."""
+
+    def widen(match: re.Match[str]) -> str:
+        old = parse_area(match[2])
+        rows, columns = zip((old.top, old.left), (old.bottom, old.right), *added, strict=True)
+        return match[1] + format_area(Area(min(rows), min(columns), max(rows), max(columns)))
+
+    return re.sub(r"""(dimension\s+ref\s*=\s*["'])([^"']+)""", widen, head, count=1) if added else head
+
+
+def _element(prefix: str, name: str) -> re.Pattern[str]:
+    """Matches a whole element, giving its attributes and its content."""
+    tag = re.escape(prefix + name)
+    return re.compile(rf"<{tag}(?=[\s/>])([^>]*?)(?:/>|>(.*?)</{tag}\s*>)", re.DOTALL)
+
+
+class _Patcher:
+    def __init__(self, prefix: str) -> None:
+        self.prefix = prefix
+        self.row_pattern, self.cell_pattern, self.formula_pattern = (_element(prefix, tag) for tag in ("row", "c", "f"))
+        self.added: list[Position] = []
+
+    def rows(self, body: str, edits: Mapping[Position, Edit]) -> list[str]:
+        by_row: dict[int, dict[int, Edit]] = defaultdict(dict)
+        for (row, column), edit in edits.items():
+            by_row[row][column] = edit
+        pieces, row = [], 0
+        for match in self.row_pattern.finditer(body):
+            number = _ADDRESS.search(match[1])
+            row = int(float(number[1])) if number else row + 1
+            if row in by_row:
+                attributes = match[1] if number else f' r="{row}"{match[1]}'
+                pieces.append((row, self._row(row, attributes, match[2] or "", by_row.pop(row))))
+            else:
+                pieces.append((row, match[0]))
+        pieces += [(row, self._row(row, f' r="{row}"', "", row_edits)) for row, row_edits in by_row.items()]
+        return _in_order(pieces)
+
+    def _row(self, row: int, attributes: str, content: str, edits: dict[int, Edit]) -> str:
+        pieces, column, end = [], 0, 0
+        for match in self.cell_pattern.finditer(content):
+            address = _ADDRESS.search(match[1])
+            column, end = _column_of(address[1]) if address else column + 1, match.end()
+            edit = edits.pop(column, None)
+            pieces.append((column, match[0] if edit is None else self._cell(match[1], match[2] or "", edit)))
+        for column, edit in edits.items():
+            if edit.value is not None or edit.formula:
+                pieces.append((column, self._cell(f' r="{format_position(row, column)}"', "", edit)))
+                self.added.append((row, column))
+        if edits:
+            attributes = _SPANS.sub("", attributes)
+        return f"<{self.prefix}row{attributes}>{''.join(_in_order(pieces))}{content[end:]}</{self.prefix}row>"
+
+    def _cell(self, attributes: str, content: str, edit: Edit) -> str:
+        prefix = self.prefix
+        if edit.replaces:
+            attributes = re.sub(r"""\scm\s*=\s*["'][^"']*["']""", "", attributes)
+            formula = f"<{prefix}f>{_escape(edit.formula)}</{prefix}f>" if edit.formula else ""
+        else:
+            formula = found[0] if (found := self.formula_pattern.search(content)) else ""
+            if extent := edit.extent:
+                formula = _EXTENT.sub(lambda match: match[1] + format_area(extent), formula, count=1)
+        kind, text = _kind_and_text(edit.value)
+        if text is None:
+            stored = ""
+        elif kind == "str" and edit.replaces and not formula:
+            kind, stored = "inlineStr", f'<{prefix}is><{prefix}t xml:space="preserve">{text}</{prefix}t></{prefix}is>'
+        else:
+            space = ' xml:space="preserve"' if kind == "str" and text != text.strip() else ""
+            stored = f"<{prefix}v{space}>{text}</{prefix}v>"
+        attributes = _VALUE_ATTRIBUTES.sub("", attributes) + (f' t="{kind}"' if kind else "")
+        return f"<{prefix}c{attributes}>{formula}{stored}</{prefix}c>"
+
+
+def _column_of(address: str) -> int:
+    return column_number(address.rstrip("0123456789").strip("$"))
+
+
+def _in_order(pieces: list[tuple[int, str]]) -> list[str]:
+    return [text for _, text in sorted(pieces, key=lambda piece: piece[0])]
+
+
+def _kind_and_text(value: Value) -> tuple[str, str | None]:
+    if value is None:
+        return "", None
+    if isinstance(value, bool):
+        return "b", str(int(value))
+    if isinstance(value, str):
+        return "str", _escape(value)
+    if isinstance(value, ErrorValue):
+        return "e", value.value
+    if not isfinite(value):
+        return "e", ErrorValue.NUM.value
+    return "", repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _escape_markup(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _escape(text: str) -> str:
+    return _escape_markup(_UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
