@@ -58,6 +58,9 @@ def convert(
         scratch = Path(scratch_name)
         # A copy: no lock file appears beside the original, and no name can be taken for an option.
         copy = shutil.copyfile(source, scratch / f"book{source.suffix}")
+        if recalculate and not _is_xml_workbook(copy):
+            # The setting that forces a calculation holds only for xlsx and ods.
+            copy = convert(copy, scratch / "plain", seconds=seconds, shown_as=name)
         _write_profile(scratch / "profile", recalculate)
         command = [
             program, f"-env:UserInstallation={(scratch / 'profile').as_uri()}", "--headless", "--norestore",
@@ -74,6 +77,11 @@ def convert(
         with replacing(target, [source]) as temporary:
             shutil.copyfile(result, temporary)
     return target
+
+
+def _is_xml_workbook(path: Path) -> bool:
+    data = path.read_bytes()
+    return data.startswith(b"PK") and b"workbook.bin" not in data
 
 
 def _write_profile(profile: Path, recalculate: bool) -> None:

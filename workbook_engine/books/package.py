@@ -3,6 +3,7 @@
 import io
 import posixpath
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 # What the standard library raises on a broken zip, broken XML, or an attribute that is absent or is not a number.
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ParseError, expat.ExpatError,
-    ValueError, LookupError, OverflowError, OSError,
+    ValueError, LookupError, OverflowError, OSError, struct.error,
 )  # fmt: skip
 
 
@@ -117,6 +118,9 @@ class Package:
 
     def stream(self, part: str, depth: int) -> Iterator[Element]:
         """Each finished element `depth` levels below the root of a large part, dropped once it has been seen."""
+        return (element for _, element in self.stream_with_parents(part, depth))
+
+    def stream_with_parents(self, part: str, depth: int) -> Iterator[tuple[Element, Element]]:
         builder = TreeBuilder()
         # An element opened by hand shows the tree while it grows, without a Python call for every element.
         holder = builder.start("holder", {})
@@ -190,16 +194,16 @@ def _part_key(name: str) -> str:
     return unquote(name).replace("\\", "/").lstrip("/").lower()
 
 
-def _take_finished(parent: Element, depth: int, *, growing: bool) -> list[Element]:
+def _take_finished(parent: Element, depth: int, *, growing: bool) -> list[tuple[Element, Element]]:
     """Detach the complete descendants `depth` levels below `parent`'s children. A growing last child stays."""
     complete = max(len(parent) - growing, 0)
     if depth == 0:
-        taken = parent[:complete]
+        taken = [(parent, child) for child in parent[:complete]]
     else:
         taken = [
-            element
+            pair
             for index, child in enumerate(parent)
-            for element in _take_finished(child, depth - 1, growing=index >= complete)
+            for pair in _take_finished(child, depth - 1, growing=index >= complete)
         ]
     del parent[:complete]
     return taken

@@ -8,7 +8,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from workbook_engine.books.address import column_number, format_area, format_position, parse_area
-from workbook_engine.books.book import Area, ErrorValue, Position, Value
+from workbook_engine.books.book import Area, DataTable, ErrorValue, Position, Value
 
 _SHEET_DATA = re.compile(r"<((?:[\w.-]+:)?)sheetData\b[^>]*?(/?)>")
 _ADDRESS = re.compile(r"""\sr\s*=\s*["']([^"']*)""")
@@ -20,12 +20,16 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0
 
 
 class Edit(NamedTuple):
-    """A cell's new value. With `replaces` its formula goes too, or becomes `formula`; `extent` resizes its array."""
+    """A cell's new value. With `replaces` its formula goes too, or becomes `formula` or a `table` that fills `extent`.
+
+    Otherwise `extent` resizes the cell's array.
+    """
 
     value: Value
     replaces: bool = False
     formula: str | None = None
     extent: Area | None = None
+    table: DataTable | None = None
 
 
 def patch_sheet(xml: bytes, edits: Mapping[Position, Edit]) -> bytes:
@@ -113,6 +117,8 @@ class _Patcher:
         if edit.replaces:
             attributes = re.sub(r"""\scm\s*=\s*["'][^"']*["']""", "", attributes)
             formula = f"<{prefix}f>{_escape(edit.formula)}</{prefix}f>" if edit.formula else ""
+            if edit.table and edit.extent:
+                formula = f"<{prefix}f {_table_attributes(edit.table, edit.extent)}/>"
         else:
             formula = found[0] if (found := self.formula_pattern.search(content)) else ""
             if extent := edit.extent:
@@ -127,6 +133,12 @@ class _Patcher:
             stored = f"<{prefix}v{space}>{text}</{prefix}v>"
         attributes = _VALUE_ATTRIBUTES.sub("", attributes) + (f' t="{kind}"' if kind else "")
         return f"<{prefix}c{attributes}>{formula}{stored}</{prefix}c>"
+
+
+def _table_attributes(table: DataTable, area: Area) -> str:
+    inputs = [format_position(*position) for position in (table.row_input, table.column_input) if position]
+    cells = " ".join(f'r{number}="{address}"' for number, address in enumerate(inputs, 1))
+    return f't="dataTable" ref="{format_area(area)}" dt2D="{len(inputs) - 1}" dtr="{bool(table.row_input):d}" {cells}'
 
 
 def _column_of(address: str) -> int:

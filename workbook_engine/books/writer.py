@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from copy import copy
 from pathlib import Path
 from types import MappingProxyType
+from typing import BinaryIO
 
 from workbook_engine.books.address import format_area, format_cell, shift_formula
 from workbook_engine.books.book import Area, Book, Cell, ErrorValue, Position, Sheet, Value
@@ -71,16 +72,21 @@ def write_values(
         _replace_contents(book, book.sheets[name], replacements, edits[name])
 
     package = Package(book.package, book.path)
+    patched = patched_sheets(book, package, edits)
+    if any(book.formula(cell) for cell in constants):
+        patched |= _without_calculation_chain(package)
+    with replacing(out, [book.path]) as temporary:
+        copy_package(package, patched, temporary)
+
+
+def patched_sheets(book: Book, package: Package, edits: Mapping[str, dict[Position, Edit]]) -> dict[str, bytes | None]:
     patched: dict[str, bytes | None] = {}
     for name, sheet_edits in edits.items():
         if sheet_edits:
             part = book.sheets[name].part
             with reporting_damage(book.path, part):
                 patched[package.entry(part).filename] = patch_sheet(b"".join(package.chunks(part)), sheet_edits)
-    if any(book.formula(cell) for cell in constants):
-        patched |= _without_calculation_chain(package)
-    with replacing(out, [book.path]) as temporary:
-        _copy_package(package, patched, temporary)
+    return patched
 
 
 def _resize_spill(book: Book, cell: Cell, area: Area, edits: dict[Position, Edit]) -> None:
@@ -126,7 +132,8 @@ def _without_calculation_chain(package: Package) -> dict[str, bytes | None]:
     return changed
 
 
-def _copy_package(package: Package, patched: Mapping[str, bytes | None], target: Path) -> None:
+def copy_package(package: Package, patched: Mapping[str, bytes | None], target: Path | BinaryIO) -> None:
+    """Copy a package, with other bytes for the parts in `patched`, and without those for which it holds None."""
     with zipfile.ZipFile(target, "w") as archive:
         for entry in package.archive.infolist():
             if entry.filename not in patched:
