@@ -1,0 +1,87 @@
+"""The formula back end: prints an expression as Excel formula text."""
+
+from typing import Protocol
+
+from workbook_engine.language.expressions import Call, Constant, Expr, Previous, Stack, Whole
+from workbook_engine.language.items import Item
+
+PRECEDENCE = {"=": 1, "<>": 1, "<": 1, "<=": 1, ">": 1, ">=": 1, "+": 2, "-": 2, "*": 3, "/": 3, "^": 4}
+ATOM = 9
+
+
+class References(Protocol):
+    """How the formula that is being printed refers to other items."""
+
+    def item(self, item: Item) -> str: ...
+
+    def previous(self, item: Item) -> str: ...
+
+    def whole(self, item: Item) -> str: ...
+
+    def stack(self, stack: Stack) -> str: ...
+
+    def text(self, text: str) -> str: ...
+
+
+def formula_text(expr: Expr, references: References) -> str:
+    """The formula without its "="."""
+    return _print(expr, references)[0]
+
+
+def _print(expr: Expr, references: References) -> tuple[str, int]:
+    match expr:
+        case Item():
+            return references.item(expr), ATOM
+        case Previous():
+            return references.previous(expr.item), ATOM
+        case Whole():
+            return references.whole(expr.item), ATOM
+        case Stack():
+            return references.stack(expr), ATOM
+        case Constant(value=str(text)):
+            return references.text(text), ATOM
+        case Constant(value=float(number) | int(number)):
+            return repr(number).removesuffix(".0"), ATOM if number >= 0 else PRECEDENCE["-"]
+        case Call(name="NEG"):
+            # Excel's minus binds tighter than ^, unlike Python's, so anything compound gets brackets.
+            return f"-{_operand(expr.arguments[0], references, ATOM)}", PRECEDENCE["-"]
+        case Call() if expr.name in PRECEDENCE:
+            level, (left, right) = PRECEDENCE[expr.name], expr.arguments
+            return f"{_operand(left, references, level)}{expr.name}{_operand(right, references, level + 1)}", level
+        case Call():
+            return f"{expr.name}({','.join(formula_text(a, references) for a in expr.arguments)})", ATOM
+    raise TypeError(f"cannot print {expr!r}")
+
+
+def _operand(expr: Expr, references: References, least: int) -> str:
+    text, level = _print(expr, references)
+    return text if level >= least else f"({text})"
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+class _Labels:
+    def item(self, item: Item) -> str:
+        return f"[{item.label}]"
+
+    def previous(self, item: Item) -> str:
+        return f"[{item.label}, year before]"
+
+    def whole(self, item: Item) -> str:
+        return f"[{item.label}, all years]"
+
+    def stack(self, stack: Stack) -> str:
+        return ", ".join(map(self.item, stack.items)) if len(stack.items) < 5 else self._span(stack)
+
+    def _span(self, stack: Stack) -> str:
+        return f"{self.item(stack.items[0])} to {self.item(stack.items[-1])}"
+
+    def text(self, text: str) -> str:
+        return quoted(text)
+
+
+def in_words(expr: Expr) -> str:
+    """The formula with labels in place of cell addresses."""
+    return formula_text(expr, _Labels())

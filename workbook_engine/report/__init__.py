@@ -1,0 +1,1 @@
+"""Writing workbooks: layout, styles and charts. The only user of xlsxwriter."""
