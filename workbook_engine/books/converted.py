@@ -19,7 +19,7 @@ from workbook_engine.books.writer import copy_package, patched_sheets
 ReadPackage = Callable[[bytes, Path], Book]
 
 _LOGICALS = {"TRUE()": True, "FALSE()": False}
-_WHAT_IF = re.compile(r"MULTIPLE\.OPERATIONS\(([^()]*)\)")
+_WHAT_IF = re.compile(r"(?:TABLE|MULTIPLE\.OPERATIONS)\(([^()]*)\)")
 
 
 def convert_xls(data: bytes, path: Path, read_package: ReadPackage) -> Book:

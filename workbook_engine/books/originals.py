@@ -30,16 +30,15 @@ _ERROR_CODES = {
 
 
 def stored_in_xls(data: bytes, path: Path) -> Stored:
-    import xlrd
+    import xlrd  # type: ignore[import-untyped, unused-ignore]
 
-    if not any(f"{name}\0".encode("utf-16-le") in data for name in ("Workbook", "Book", "WORKBOOK", "BOOK")):
-        is_other_document = any(name.encode("utf-16-le") in data for name in ("Document", "Root Entry"))
-        raise not_a_workbook(path) if is_other_document else damaged(path, "it has no list of contents")
     try:
         workbook = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
     except Exception as error:  # xlrd meets damage with many kinds of exception
         if "encrypted" in str(error):
             raise EncryptedError from error
+        if "Can't find workbook" in str(error):
+            raise not_a_workbook(path) from error
         raise damaged(path, str(error)[:80] or "unreadable records") from error
     if sum(sheet.row_len(row) for sheet in workbook.sheets() for row in range(sheet.nrows)) > limits.MAX_CELLS:
         raise too_large(path, f"has more than {limits.MAX_CELLS:,} cells")

@@ -54,10 +54,11 @@ def _read_bytes(path: Path) -> bytes:
     if path.is_dir():
         raise FileError(f"{path}: is a folder. Give the name of a workbook.")
     try:
-        with path.open("rb") as stream:
-            data = b"" if path.stat().st_size > limits.MAX_FILE_BYTES else stream.read(limits.MAX_FILE_BYTES + 1)
-            if stream.read(1) or len(data) > limits.MAX_FILE_BYTES:
-                raise too_large(path, f"is larger than {limits.MAX_FILE_BYTES // 2**20} MB")
+        if path.stat().st_size > limits.MAX_FILE_BYTES:
+            raise too_large(path, f"is larger than {limits.MAX_FILE_BYTES // 2**20} MB")
+        if not path.is_file():
+            raise not_a_workbook(path)
+        data = path.read_bytes()
     except FileNotFoundError:
         raise FileError(f"{path}: does not exist. Check the name and the folder.") from None
     except OSError as error:
