@@ -35,6 +35,11 @@ def whole_part(value: Expr) -> Expr:
     return Call("INT", value)
 
 
+def sum_of(terms: Sequence[Expr]) -> Expr:
+    """a + b + c."""
+    return sum(terms[1:], terms[0])
+
+
 def add_up(items: Sequence[Item]) -> Expr:
     """The sum of several lines, year by year."""
     return Call("SUM", Stack(list(items)))
@@ -69,6 +74,10 @@ def count(row: Item) -> Expr:
 def lowest(row: Item) -> Expr:
     """The least of a row's numbers, or "n/a" if it has none."""
     return only_if(count(row) > 0, Call("MIN", Whole(row)))
+
+
+def highest(row: Item) -> Expr:
+    return Call("MAX", Whole(row))
 
 
 def average(row: Item) -> Expr:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from workbook_engine.language.expressions import Call, Expr, Operand, Previous, as_expr, is_logical
 from workbook_engine.language.units import Unit
 
 InputValue = float | str | list[float]
+HUGE = 1e12
 
 
 @dataclass(eq=False)
@@ -58,11 +59,17 @@ class Limits:
     """The values that an input may take. Above `usual` it is accepted with a warning."""
 
     minimum: float = 0.0
-    maximum: float = 1e12
+    maximum: float = HUGE
     whole: bool = False
     above_minimum: bool = False
     below_maximum: bool = False
     usual: float = math.inf
+
+    def allow(self, value: Any) -> Any:
+        """Whether a number is within the limits; for an array, element by element."""
+        above = value > self.minimum if self.above_minimum else value >= self.minimum
+        below = value < self.maximum if self.below_maximum else value <= self.maximum
+        return above & below & (value % 1 == 0) if self.whole else above & below
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,7 @@ class Domain:
     limits: Limits = field(default_factory=Limits)
     choices: tuple[str, ...] | tuple[float, ...] = ()
     zero_is_off: bool = False
+    optional: bool = False
 
 
 class Input(Item):
@@ -82,6 +90,19 @@ class Input(Item):
     def __init__(self, key: str, label: str, unit: Unit, domain: Domain, note: str, axis: Axis | None = None) -> None:
         super().__init__(key, label, unit, axis, note)
         self.domain = domain
+
+    def expected(self) -> str:
+        """What may be typed, in words that follow "Enter"."""
+        domain, limits = self.domain, self.domain.limits
+        if domain.kind == "text":
+            return "any text"
+        if domain.kind == "choice":
+            return "one of: " + ", ".join(map(str, domain.choices))
+        low, high = (f"{end * 100:g}%" if self.unit.percent else f"{end:g}" for end in (limits.minimum, limits.maximum))
+        kind = "a whole number" if limits.whole else "a percentage" if self.unit.percent else "a number"
+        start = "" if limits.minimum <= -HUGE else f" above {low}" if limits.above_minimum else f" from {low}"
+        end = "" if limits.maximum >= HUGE else f" to below {high}" if limits.below_maximum else f" up to {high}"
+        return kind + start + end
 
     def is_(self, choice: str) -> Expr:
         if choice not in self.domain.choices:

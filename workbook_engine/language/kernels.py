@@ -153,6 +153,7 @@ OVER_A_ROW: dict[str, Callable[..., Array]] = {
     "SUMPRODUCT": sum_product,
     "COUNT": count,
     "MIN": lambda row: np.fmin.reduce(row, axis=0, keepdims=True),
+    "MAX": lambda row: np.fmax.reduce(row, axis=0, keepdims=True),
     "AVERAGE": lambda row: np.nansum(row, axis=0, keepdims=True) / count(row),
     "NPV": net_present_value,
     "IRR": internal_rate,

@@ -78,13 +78,14 @@ class Goal:
 
 @dataclass(frozen=True)
 class Solving:
-    """`choice` names one of `goals`. `room` must stay at least 0 while the free inputs move."""
+    """`choice` names one of `goals`. `room`, which `limit` sets, must stay at least 0 while the free inputs move."""
 
     choice: Input
     goals: dict[str, Goal]
     price: Input
     cost: Item
     room: Expr
+    limit: Input
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ class Chart:
     columns: tuple[Item, ...]
     lines: tuple[Item, ...] = ()
     on_summary: bool = False
+    from_the_start: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,11 @@ class Model:
 
     def __getitem__(self, key: str) -> Item:
         return self.items[key]
+
+    def input(self, key: str) -> Input:
+        item = self.items[key]
+        assert isinstance(item, Input)
+        return item
 
     def require(self, holds: Expr, blame: Input, fault: str, cure: str) -> None:
         self.rules.append(Rule(holds, blame, fault, cure))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -53,6 +54,10 @@ class Section:
         self, key: str, label: str, unit: Unit, limits: Limits, note: str, default: float | None = None
     ) -> Input:
         return self._add_input(Input(key, label, unit, Domain("number", default, limits), note))
+
+    def optional_number(self, key: str, label: str, unit: Unit, limits: Limits, note: str) -> Input:
+        """A number that may be left blank, which makes it "n/a"."""
+        return self._add_input(Input(key, label, unit, Domain("number", math.nan, limits, optional=True), note))
 
     def threshold(self, key: str, label: str, unit: Unit, limits: Limits, note: str) -> Input:
         """A number that 0 switches off."""

@@ -1,0 +1,1 @@
+"""The templates, each composed of finance blocks. Their cases are data files in `cases/`."""

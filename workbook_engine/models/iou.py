@@ -1,0 +1,72 @@
+"""An investor-owned utility's revenue requirement, after Wiser & Kahn (1996)."""
+
+from workbook_engine.finance import capital, depreciation, generation, loans, places, returns, revenue, statements
+from workbook_engine.finance.components import cost_components
+from workbook_engine.finance.costs import CostBlocks, owner_costs
+from workbook_engine.finance.credits import production_tax_credit
+from workbook_engine.finance.funding import sources_of_funds
+from workbook_engine.finance.levelizing import cost_of_energy
+from workbook_engine.finance.rate_base import revenue_requirement
+from workbook_engine.finance.summary import summarize
+from workbook_engine.finance.tax import combined_rate, tax_on
+from workbook_engine.finance.timeline import project_years, timeline
+from workbook_engine.language.functions import if_, sum_of
+from workbook_engine.language.model import Model
+from workbook_engine.language.units import USD_K
+
+SOURCE = "R. Wiser and E. Kahn (1996), LBNL-38921, Appendix C.3"
+METHOD = (
+    "Ratepayers pay the operating costs, book depreciation, a return on the average rate base, and normalized tax.",
+    "The rate base is the cost less book depreciation and deferred tax. Debt and equity keep their shares of it.",
+    "Normalized tax is current tax plus deferred tax. The production tax credit is passed on to ratepayers.",
+    "Current tax depends on the revenue that must cover it. The equations are solved for revenue, so there is no loop.",
+    "The equity IRR is below the allowed return, because returns are earned on the year's average rate base and "
+    "counted at its end.",
+    "Cost of energy is the present value of the required revenue divided by that of the energy.",
+)
+RESULTS = "total_cost debt_amount equity_amount equity_irr first_year_price coe_nominal coe_constant"
+ASSUMPTIONS = (
+    "capacity_kw capacity_factor capital_cost_per_kw start_year contract_years debt_share debt_rate equity_return "
+    "tax_rate depreciation_class ptc_mode inflation coe_discount_rate"
+)
+
+
+def build() -> Model:
+    m = Model("iou", "Investor-owned utility, corporate finance", SOURCE, METHOD, project_years())
+    t = timeline(m)
+    plant = generation.generation(m, t, generation.plain_rating(m))
+    installed = capital.turnkey_cost(m, plant)
+    cost = capital.total_cost(m, plant)
+    running = owner_costs(CostBlocks(m, t), plant, installed).components
+
+    share = loans.share_input(m, loans.SENIOR, "The utility's corporate debt share.")
+    rate, work = loans.rate_input(m, loans.SENIOR), m.at(places.FUNDING_WORK)
+    debt = work.value("debt_amount", "Corporate debt", USD_K, cost * share)
+    equity = work.value("equity_amount", "Equity", USD_K, cost * (1 - share))
+    sources_of_funds(m, cost, [(debt, "debt_share_of_cost"), (equity, "equity_share")])
+
+    tax_rate = combined_rate(m)
+    macrs = depreciation.tax_depreciation(m, t, cost, with_itc=False).yearly
+    capital.close_tax_treatment(m, cost, [])
+    ptc = production_tax_credit(m, t, plant)
+    required = revenue_requirement(m, t, cost, share, rate, tax_rate, macrs, ptc)
+    sales = revenue.required_sales(m, plant, required.capital_revenue + sum_of(list(running.values())))
+    operations = statements.operating_income(m)
+
+    m.at(places.EXPENSES).show(required.interest)
+    profit = statements.pretax_profit(m, operations.income)
+    tax = tax_on(m, tax_rate, profit, ptc)
+    m.check(
+        "Tax on the earnings equals the current tax in the rates", tax.income_tax.total - required.current_tax.total
+    )
+    pretax = statements.pretax_cash(m, profit, [macrs], [], [(required.principal, "Principal repaid")])
+    from_operation, flow = statements.equity_cash(m, pretax, tax, if_(t.number.equals(0), equity))
+    returns.returns(m, t, returns.EQUITY, flow)
+
+    cost_of_energy(m, t, plant, sales)
+    financing = {"interest": required.interest, "principal": required.principal, "owner": from_operation}
+    cost_components(
+        m, plant, operations.revenue, {**running, **financing, "income_tax": tax.income_tax, "credits": -ptc}
+    )
+    summarize(m, RESULTS.split(), ASSUMPTIONS.split(), cost)
+    return m

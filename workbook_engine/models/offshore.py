@@ -1,0 +1,123 @@
+"""A reconstruction of the Offshore Wind Energy Project (OWEP) model of Mense (2007)."""
+
+from workbook_engine.finance import (
+    capital,
+    cover,
+    depreciation,
+    funding,
+    generation,
+    limits,
+    loans,
+    places,
+    reserves,
+    revenue,
+    statements,
+)
+from workbook_engine.finance.components import cost_components
+from workbook_engine.finance.construction import construction_funding
+from workbook_engine.finance.costs import CostBlocks, royalty_input
+from workbook_engine.finance.credits import production_tax_credit
+from workbook_engine.finance.levelizing import cost_of_energy
+from workbook_engine.finance.owner import Stake, TaxPosition, taxable_owner
+from workbook_engine.finance.rates_of_return import internal_rate
+from workbook_engine.finance.summary import summarize
+from workbook_engine.finance.targets import solver_goals
+from workbook_engine.finance.tax import combined_rate
+from workbook_engine.finance.timeline import Timeline, project_years, timeline
+from workbook_engine.language.functions import if_, only_if
+from workbook_engine.language.model import Free, Model
+from workbook_engine.language.units import RATE, USD_PER_KWH
+
+SOURCE = "R. Mense (2007), Minerals Management Service, evaluation of the Cape Wind Energy Project with the OWEP model"
+METHOD = (
+    "This is a reconstruction. The report kept capital cost and insurance confidential and printed no cash flow.",
+    "Calibrated, not published: each site's capital cost, fitted to the site's printed first-scenario price. Those ten "
+    "prices therefore prove nothing. Insurance, the leased area and the phasing of the spending are assumed.",
+    "Predicted: the revised scenario's prices and debt shares, the price at 60:40 and the small project's price. The "
+    "calibration has not seen them.",
+    "The report's cost of energy is the energy price in base-year dollars. In the first scenario certificates are sold "
+    "apart and the PTC counts for cover; in the revised one all revenue is in the price and the PTC does not count.",
+    "The loan closes when operation begins and is repaid from the next calendar year. It carries the construction "
+    "interest, the fees, the decommissioning bond and its own reserve, which has a closed form.",
+    "Tax losses are used at once; the PTC waits until the project has tax to offset. The equity IRR is nominal.",
+)
+RESULTS = (
+    "energy_price price_above_market total_cost debt_amount equity_amount equity_irr double_counted_cost "
+    "single_count_irr equity_npv_year0 payback_years coe_nominal coe_constant_base_year"
+)
+ASSUMPTIONS = (
+    "installed_kw delivered_capacity_factor capital_cost_per_kw start_year contract_years price_escalation debt_share "
+    "debt_rate debt_years royalty_rate ptc_monetized inflation coe_discount_rate coe_real_discount_rate"
+)
+
+
+def build() -> Model:
+    m = Model("offshore", "Offshore wind, a reconstruction of OWEP", SOURCE, METHOD, project_years(before=2, after=1))
+    t = timeline(m, late_start=True, base_year=True, year_after=True)
+    plant = generation.generation(m, t, generation.rating_against_a_study(m))
+    price = revenue.contract_price(m, t, "In base-year dollars: the report's cost of energy.")
+    energy_sales = revenue.energy_sales(m, t, plant, price)
+    certificates, capacity = revenue.certificate_sales(m, t, plant), revenue.capacity_payment(m, t, plant)
+    _against_the_market(m)
+
+    installed = capital.turnkey_cost(m, plant, "The cases' values are calibrated, not published: see About.")
+    costs = CostBlocks(m, t, stated="In base-year dollars")
+    fixed_om, variable_om, insurance = costs.fixed_om(plant), costs.variable_om(plant), costs.insurance(installed)
+    rental = costs.lease_rental()
+    royalty_rate = royalty_input(m, "Of energy and certificate sales.")
+    royalty = costs.royalty(royalty_rate, energy_sales + certificates)
+
+    share = loans.share_input(m, loans.SENIOR, "Of the capital cost. The loan also carries the financing costs.")
+    terms = loans.loan_terms(m, t, loans.SENIOR, loans.rate_input(m, loans.SENIOR), share > 0, from_year_two=True)
+    funds = construction_funding(m, t, installed, share, terms)
+    cost = capital.total_cost(m, plant)
+    loan = loans.term_loan(m, terms, funds.loan)
+    funding.sources_of_funds(m, cost, [(funds.loan, "debt_share_of_cost"), (funds.equity, "equity_share")])
+    reserve = reserves.held_reserve(
+        m, t, "debt_reserve", "Debt reserve", funds.reserve, reserves.reserve_rate(m), terms.time
+    )
+    m.at(places.REVENUES).flow("reserve_interest", "Interest on reserves", reserve.interest)
+    released = m.at(places.RESERVES).flow("reserve_release", "Released from reserves", reserve.release)
+    operations = statements.operating_income(m)
+
+    tax_rate, ptc = combined_rate(m), production_tax_credit(m, t, plant)
+    statements.loan_expenses(m, [loan])
+    deductions = [
+        depreciation.expensed_at_once(m, t, "construction_interest_expense", "Construction interest", funds.interest),
+        depreciation.tax_depreciation(m, t, installed, with_itc=False).yearly,
+        depreciation.fee_amortization(m, t, [(funds.debt_fees, terms.years)], funds.equity_fees),
+    ]
+    capital.close_tax_treatment(m, cost, funds.never_deducted)
+    position, stake = TaxPosition(tax_rate, deductions, ptc, None), Stake(cost, funds.equity, funds.invested)
+    financing = taxable_owner(m, t, operations.income, [loan], position, stake, [released])
+    _without_the_double_count(m, t)
+
+    targets = cover.cover_targets(m)
+    adjustments = cover.lender_adjustments(m, ptc, energy_sales + certificates - royalty - variable_om)
+    cover.senior_cover(m, t, targets, cover.cash_available(m, operations.income, adjustments), loan)
+    cost_of_energy(m, t, plant, energy_sales + certificates + capacity)
+    solver_goals(m, Free(share, 0, 1), funding.debt_cap(m, "Limits the solver.") - share)
+
+    real_costs = only_if(plant.energy > 0, operations.costs / plant.energy / t.price_level)
+    m.at(places.GENERATION).row("real_operating_cost", "Operating costs, in base-year dollars", USD_PER_KWH, real_costs)
+    running = {"om": fixed_om + variable_om, "land": rental + royalty, "insurance": insurance}
+    cost_components(m, plant, operations.revenue, {**running, **financing})
+    summarize(m, RESULTS.split(), ASSUMPTIONS.split(), cost)
+    return m
+
+
+def _against_the_market(m: Model) -> None:
+    note = "In base-year dollars, in the load zone where this site would connect."
+    market = m.at(places.PRICES).number("market_price", "Market price at the site", USD_PER_KWH, limits.PRICE, note, 0)
+    gap = m["energy_price"] - market
+    m.at(places.COST_OF_ENERGY).value(
+        "price_above_market", "Energy price above the site's market price", USD_PER_KWH, gap
+    )
+
+
+def _without_the_double_count(m: Model, t: Timeline) -> None:
+    page = m.at(places.EQUITY_CASH)
+    refunded = m["after_tax_cash"] + if_(t.number.equals(1), m["double_counted_cost"])
+    flow = page.flow("single_count_cash", "Equity cash flow, financing costs counted once", refunded)
+    irr = internal_rate(m, "single_count_irr", "Single-count", flow)
+    page.value("single_count_irr", "Equity IRR, nominal, with those costs counted once", RATE, irr)

@@ -1,0 +1,135 @@
+"""The PERI wind model of George & Schweizer (2008), the Primer."""
+
+from workbook_engine.finance import (
+    capital,
+    cover,
+    depreciation,
+    funding,
+    generation,
+    limits,
+    places,
+    reserves,
+    returns,
+    revenue,
+    statements,
+)
+from workbook_engine.finance.components import cost_components
+from workbook_engine.finance.costs import CostBlocks
+from workbook_engine.finance.credits import production_tax_credit
+from workbook_engine.finance.fees import TypedOrComputedFees
+from workbook_engine.finance.levelizing import cost_of_energy
+from workbook_engine.finance.owner import Stake, TaxPosition, taxable_owner
+from workbook_engine.finance.summary import summarize
+from workbook_engine.finance.tax import federal_and_state_rate
+from workbook_engine.finance.timeline import project_years, timeline
+from workbook_engine.language.functions import if_
+from workbook_engine.language.model import Model
+from workbook_engine.language.units import RATE
+
+SOURCE = "K. George and T. Schweizer (2008), NREL/SR-500-37653, Appendices C and E to K"
+METHOD = (
+    "A yearly cash flow in nominal dollars. The plant is paid for in year 0 and runs from year 1.",
+    "Debt is a share of total cost, which includes fees and reserves. Computed fees use a closed form, not a loop.",
+    "Cover is operating income, with the PTC if it is monetized, divided by debt service. Reserve interest counts; "
+    "a reserve's release does not.",
+    "Cost of energy is the present value of energy and capacity payments divided by that of the energy.",
+    "What is not yet depreciated or amortized when the contract ends is written off in its last year.",
+    "The Primer's NPVs discount year 0 by one year too. Cash Flow shows those beside the values at year 0.",
+    "The Primer's graph page gives a reserve's release the wrong sign. Here it adds to the owner's cash.",
+)
+RESULTS = (
+    "total_cost debt_amount second_debt_amount equity_amount equity_irr equity_npv_year0 equity_npv payback_years "
+    "unlevered_irr unlevered_npv_year0 unlevered_npv unlevered_payback_years cash_on_cash_avg cash_on_cash_min "
+    "first_year_price coe_nominal coe_constant coe_constant_base_year"
+)
+ASSUMPTIONS = (
+    "capacity_kw capacity_factor start_year contract_years energy_price price_escalation second_price_year "
+    "debt_share_of_cost debt_rate debt_years tax_rate ptc_mode inflation npv_discount_rate coe_discount_rate"
+)
+
+
+def build() -> Model:
+    m = Model("peri", "PERI wind project cash flow", SOURCE, METHOD, project_years())
+    t = timeline(m, late_start=True)
+    rating = generation.plain_rating(m, "Nameplate. The typed capital costs and lump sums do not scale with it.")
+    generation.turbine_count(m, rating)
+    plant = generation.generation(m, t, rating)
+    energy_sales = revenue.energy_sales(m, t, plant, revenue.with_second_period(m, t, revenue.contract_price(m, t)))
+    sales = energy_sales + revenue.capacity_payment(m, t, plant)
+
+    costs = CostBlocks(m, t, own_escalators=True)
+    fixed_om, variable_om = costs.fixed_om(plant), costs.variable_om(plant)
+    rent, royalty, royalty_rate = costs.rent_or_royalty(sales)
+    built = capital.itemized_costs(m, m["fixed_om_amount"])
+    property_tax, insurance = costs.property_tax(built.depreciable_base), costs.insurance(built.depreciable_base)
+    maintenance = costs.lump_sum("major_maintenance", "Major maintenance")
+
+    structure = funding.capital_structure(m, t, guarantee=True)
+    fees = TypedOrComputedFees(m, structure, built.before_financing)
+    cost = capital.total_cost(m, plant)
+
+    rate = reserves.reserve_rate(m)
+    own_rate = m.at(places.SOFT_COSTS).number(
+        "working_capital_rate", "Interest earned on working capital", RATE, limits.INTEREST, "Taxable revenue.", 0
+    )
+    loan_time = structure.senior.time
+    debt_reserve = reserves.held_reserve(
+        m, t, "debt_reserve", "Debt reserve", fees.paid["debt_reserve"], rate, loan_time
+    )
+    working = reserves.held_reserve(
+        m, t, "working_capital", "Working capital", built.working_capital, own_rate, t.operating
+    )
+    overhauls = reserves.overhaul_reserve(m, t, built.plant, built.repair_reserve, rate)
+    other_interest = working.interest + overhauls.interest
+    m.at(places.REVENUES).flow("reserve_interest", "Interest on reserves", debt_reserve.interest + other_interest)
+    released = m.at(places.RESERVES).subtotal(
+        "reserve_release", "Released from reserves", [debt_reserve.release, working.release, overhauls.release]
+    )
+    operations = statements.operating_income(m)
+
+    tax_rate = federal_and_state_rate(m)
+    ptc = production_tax_credit(m, t, plant, own_escalator=True)
+    targets = cover.cover_targets(m)
+    adjustments = cover.lender_adjustments(m, ptc, energy_sales * (1 - royalty_rate) - variable_om)
+    # A computed reserve depends on the loan, so a sculpted loan is sized without that reserve's interest.
+    known_interest = other_interest + fees.typed_reserve() * rate * loan_time
+    sizing_cash = m.at(places.SENIOR_WORK).flow(
+        "_sizing_cash",
+        "Cash available, without a computed reserve's interest",
+        sales + known_interest - operations.costs + adjustments,
+    )
+    loans = senior, second = funding.size_loans(m, t, structure, fees.planned_cost, sizing_cash, targets)
+    equity = fees.settle(senior, second)
+    cost_of_energy(m, t, plant, sales)
+    funding.two_loans_and_equity(m, structure, cost, loans, equity)
+
+    statements.loan_expenses(m, loans)
+    macrs = depreciation.tax_depreciation(m, t, built.depreciable_base)
+    deductions = [
+        macrs.yearly,
+        overhauls.depreciation,
+        depreciation.fee_amortization(m, t, fees.by_loan(senior, second), fees.paid["equity_fees"]),
+        depreciation.expensed_at_once(m, t, "startup_expense", "Start-up cost", built.startup),
+    ]
+    capital.close_tax_treatment(
+        m, cost, [built.land, built.working_capital, built.repair_reserve, fees.paid["debt_reserve"]]
+    )
+
+    at_closing = t.number.equals(0)
+    position, stake = TaxPosition(tax_rate, deductions, ptc, macrs.itc), Stake(cost, equity, if_(at_closing, equity))
+    financing = taxable_owner(m, t, operations.income, loans, position, stake, [released], [overhauls.deposit])
+    unlevered = statements.unlevered_cash(m, operations.income, if_(at_closing, cost), released - overhauls.deposit)
+    returns.return_target(m, t, returns.returns(m, t, returns.UNLEVERED, unlevered), cost)
+
+    cash = cover.cash_available(m, operations.income, adjustments)
+    cover.senior_cover(m, t, targets, cash, senior, second, structure.joint)
+    cover.second_cover(m, cash, senior, second, structure.joint)
+    running = {
+        "om": fixed_om + variable_om,
+        "land": rent + royalty,
+        "property_tax": property_tax,
+        "insurance": insurance + maintenance,
+    }
+    cost_components(m, plant, operations.revenue, {**running, **financing})
+    summarize(m, RESULTS.split(), ASSUMPTIONS.split(), cost)
+    return m

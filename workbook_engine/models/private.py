@@ -1,0 +1,76 @@
+"""A private developer's project-finance pro forma, after the LBNL reports of 1996 and 2001."""
+
+from workbook_engine.finance import capital, cover, depreciation, funding, generation, places, revenue, statements
+from workbook_engine.finance.components import cost_components
+from workbook_engine.finance.costs import CostBlocks, owner_costs, royalty_input
+from workbook_engine.finance.credits import production_tax_credit
+from workbook_engine.finance.levelizing import cost_of_energy
+from workbook_engine.finance.owner import Stake, TaxPosition, taxable_owner
+from workbook_engine.finance.summary import summarize
+from workbook_engine.finance.tax import combined_rate
+from workbook_engine.finance.timeline import project_years, timeline
+from workbook_engine.language.functions import if_, sum_of
+from workbook_engine.language.model import Model
+from workbook_engine.language.units import USD_K
+
+SOURCE = "R. Wiser and E. Kahn (1996), LBNL-38921; M. Bolinger, R. Wiser and W. Golove (2001), LBNL-48831"
+METHOD = (
+    "A yearly cash flow in nominal dollars. The plant is paid for in year 0 and runs from year 1.",
+    "The price is the lowest at which equity earns its target and the lender's cover holds in every year.",
+    "Cover is operating income, state incentive included, divided by debt service; for concurrent loans, by both.",
+    "A sculpted loan is the present value of the cash available divided by the target cover, up to a cap.",
+    "Geothermal cost is part depreciated, part depleted and part expensed. The ITC is on the depreciable part.",
+    "Cost of energy is the present value of the energy payments divided by that of the energy.",
+)
+RESULTS = (
+    "total_cost debt_amount second_debt_amount equity_amount equity_share equity_irr equity_npv_year0 payback_years "
+    "first_year_price coe_nominal coe_constant"
+)
+ASSUMPTIONS = (
+    "capacity_kw capacity_factor capital_cost_per_kw start_year contract_years price_escalation debt_share_of_cost "
+    "debt_rate debt_years debt_repayment tax_rate ptc_mode inflation coe_discount_rate"
+)
+
+
+def build() -> Model:
+    m = Model("private", "Private ownership, project finance", SOURCE, METHOD, project_years())
+    t = timeline(m)
+    plant = generation.generation(m, t, generation.plain_rating(m))
+    installed = capital.turnkey_cost(m, plant)
+    cost = capital.total_cost(m, plant)
+    sales = revenue.energy_sales(m, t, plant, revenue.contract_price(m, t))
+    incentive = revenue.state_incentive(m, t, plant)
+
+    costs = CostBlocks(m, t)
+    running = owner_costs(costs, plant, installed)
+    royalty_rate = royalty_input(m, "Of the energy payment.")
+    royalty = costs.royalty(royalty_rate, sales)
+    operations = statements.operating_income(m)
+
+    tax_rate = combined_rate(m)
+    ptc = production_tax_credit(m, t, plant)
+    structure, targets = funding.capital_structure(m, t), cover.cover_targets(m)
+    adjustments = cover.lender_adjustments(m, ptc, sales + incentive - royalty - running.variable_om)
+    cash = cover.cash_available(m, operations.income, adjustments)
+    loans = senior, second = funding.size_loans(m, t, structure, cost, cash, targets)
+    equity = m.at(places.FUNDING_WORK).value("equity_amount", "Equity", USD_K, cost - senior.amount - second.amount)
+    cost_of_energy(m, t, plant, sales)
+    funding.two_loans_and_equity(m, structure, cost, loans, equity)
+
+    statements.loan_expenses(m, loans)
+    split = depreciation.resource_split(m, t, cost)
+    macrs = depreciation.tax_depreciation(m, t, split.depreciable)
+    before_depletion = operations.income - sum_of([senior.interest, second.interest, split.expensed, macrs.yearly])
+    depletion = depreciation.depletion(m, t, split.depletable, sales, royalty_rate, before_depletion)
+    capital.close_tax_treatment(m, cost, [])
+
+    position = TaxPosition(tax_rate, [split.expensed, macrs.yearly, depletion], ptc, macrs.itc)
+    financing = taxable_owner(
+        m, t, operations.income, loans, position, Stake(cost, equity, if_(t.number.equals(0), equity))
+    )
+    cover.senior_cover(m, t, targets, cash, senior, second, structure.joint)
+    cover.second_cover(m, cash, senior, second, structure.joint)
+    land = running.components["land"] + royalty
+    cost_components(m, plant, operations.revenue, {**running.components, "land": land, **financing})
+    summarize(m, RESULTS.split(), ASSUMPTIONS.split(), cost)
+    return m

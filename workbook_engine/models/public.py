@@ -1,0 +1,78 @@
+"""A tax-exempt public utility that borrows the whole cost, after the LBNL reports of 1996 and 2001."""
+
+from workbook_engine.finance import capital, cover, generation, limits, loans, places, revenue, statements
+from workbook_engine.finance.components import cost_components
+from workbook_engine.finance.costs import CostBlocks, owner_costs, royalty_input
+from workbook_engine.finance.credits import production_incentive
+from workbook_engine.finance.funding import sources_of_funds
+from workbook_engine.finance.levelizing import cost_of_energy
+from workbook_engine.finance.summary import summarize
+from workbook_engine.finance.timeline import project_years, timeline
+from workbook_engine.language.functions import if_, max_, sum_of
+from workbook_engine.language.model import Model
+from workbook_engine.language.units import RATE, USD_K
+
+SOURCE = "R. Wiser and E. Kahn (1996), LBNL-38921; M. Bolinger, R. Wiser and W. Golove (2001), LBNL-48831"
+METHOD = (
+    "The owner pays no income tax and borrows the whole cost. Ratepayers pay the operating costs and the debt "
+    "service, less the Renewable Energy Production Incentive (REPI).",
+    "Rates recover the costs exactly, so cover is 1 and no cash is left over.",
+    "Project finance differs from internal finance by a premium on the interest rate.",
+    "A royalty on revenue is owed on itself too. The 2001 report charges it on costs; the basis is an input.",
+    "Cost of energy is the present value of the required revenue divided by that of the energy.",
+)
+RESULTS = "total_cost debt_amount debt_rate_paid dscr_min first_year_price coe_nominal coe_constant"
+ASSUMPTIONS = (
+    "capacity_kw capacity_factor capital_cost_per_kw start_year contract_years financing debt_years repi_share "
+    "property_tax_basis inflation coe_discount_rate"
+)
+
+
+def build() -> Model:
+    m = Model("public", "Public ownership, tax-exempt bonds", SOURCE, METHOD, project_years())
+    t = timeline(m)
+    plant = generation.generation(m, t, generation.plain_rating(m))
+    installed = capital.turnkey_cost(m, plant)
+    cost = capital.total_cost(m, plant)
+    costs = CostBlocks(m, t)
+    running = owner_costs(costs, plant, installed, land_only_option=True).components
+
+    inputs, work = m.at(places.SENIOR_LOAN), m.at(places.FUNDING_WORK)
+    note = "Internal bonds rest on the whole utility, project bonds on this plant alone."
+    financing = inputs.choice("financing", "Financing", ("internal", "project"), note)
+    typed_rate = loans.rate_input(m, loans.SENIOR)
+    note = "Added to the interest rate under project finance."
+    premium = inputs.number("project_finance_premium", "Premium for project finance", RATE, limits.INTEREST, note, 0.02)
+    rate = work.value("debt_rate_paid", "Interest rate paid", RATE, typed_rate + if_(financing.is_("project"), premium))
+    bonds = loans.term_loan(
+        m, loans.loan_terms(m, t, loans.SENIOR, rate, None), work.value("debt_amount", "Bonds", USD_K, cost)
+    )
+    sources_of_funds(m, cost, [(bonds.amount, "debt_share_of_cost")])
+
+    repi = production_incentive(m, t, plant)
+    needed = m.at(places.COST_WORK).flow(
+        "_needed", "Costs and debt service, less the REPI", sum_of(list(running.values())) + bonds.service - repi
+    )
+    royalty_rate = royalty_input(m, "Of revenue or of costs, as chosen below.")
+    note = "On revenue, the royalty is owed on itself too."
+    basis = m.at(places.OPERATIONS).choice("royalty_basis", "Royalty is charged on", ("revenue", "costs"), note)
+    royalty = costs.royalty(royalty_rate, max_(0, needed) / if_(basis.is_("revenue"), 1 - royalty_rate, 1))
+    sales = revenue.required_sales(m, plant, needed + royalty)
+    operations = statements.operating_income(m)
+
+    statements.loan_expenses(m, [bonds])
+    surplus = statements.pretax_profit(m, operations.income, "Surplus before principal")
+    left = statements.pretax_cash(m, surplus, [], [], statements.principal_payments([bonds]), "Cash left over")
+    m.check("Rates recover the costs exactly", left.total)
+    cover.cover_ratios(m, bonds, places.SENIOR_COVER, "dscr", operations.income, bonds.service, bonds.service)
+
+    cost_of_energy(m, t, plant, sales)
+    parts = {
+        "land": running["land"] + royalty,
+        "interest": bonds.interest,
+        "principal": bonds.principal,
+        "credits": -repi,
+    }
+    cost_components(m, plant, sales, {**running, **parts})
+    summarize(m, RESULTS.split(), ASSUMPTIONS.split(), cost)
+    return m
