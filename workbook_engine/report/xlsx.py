@@ -7,10 +7,18 @@ from typing import Any
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
 
 from workbook_engine.errors import FileError, LimitError
 from workbook_engine.files import StrPath
 from workbook_engine.report import styles
+
+
+class PlainFormulaSheet(Worksheet):
+    """xlsxwriter searches each formula for some thirty newer functions, which is most of its time; ours use none."""
+
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        return formula.removeprefix("=")
 
 
 def require_xlsx_name(path: StrPath) -> None:

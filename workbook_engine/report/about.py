@@ -1,0 +1,59 @@
+"""The About sheet: what the workbook is, how it computes, and how to read it."""
+
+import textwrap
+from typing import Any
+
+from workbook_engine.language.model import Model
+from workbook_engine.report import styles
+from workbook_engine.report.layout import ABOUT
+from workbook_engine.report.xlsx import checked, set_up_page
+from workbook_engine.version import FORMAT_VERSION, __version__
+
+TEMPLATE_NAME, FORMAT_NAME = "wbe_template", "wbe_format"
+TEMPLATE_LABEL, FORMAT_LABEL = "Template", "Format version"
+FIRST_ROW = 3
+TEXT_WIDTH = 125
+
+COLOUR_KEY = (
+    "Blue on a light fill is an input. Inputs are on the Inputs sheet only.",
+    "Black is a formula, or on Workings a labelled constant. Light grey is a year past the end of the contract.",
+)
+READING = (
+    "Change a blue cell and the workbook recalculates by itself: it has no macros and no circular references.",
+    "Select a line's label to see its formula in words. A year is the same column on every sheet.",
+    'Negative amounts are in parentheses. "n/a" marks a ratio that has no meaning, such as cover without debt.',
+    "Charts and print areas fit the contract term as it was written. `wbe run` on this file fits them again.",
+)
+
+
+def about_lines(model: Model, cross_check: str) -> list[tuple[str, str | int]]:
+    """The label and the text of each row, from FIRST_ROW on."""
+    parts: dict[str, tuple[str | int, ...]] = {
+        "Model": (model.title,),
+        "Source": (model.source,),
+        "Method": model.method,
+        "Colour key": COLOUR_KEY,
+        "Reading it": READING if model.years else READING[:1],
+        "Cross-check": (cross_check,),
+        "Written by": (f"Workbook Engine {__version__}",),
+        TEMPLATE_LABEL: (model.name,),
+        FORMAT_LABEL: (FORMAT_VERSION,),
+    }
+    return [(label if n == 0 else "", text) for label, texts in parts.items() for n, text in enumerate(texts)]
+
+
+def write_about(workbook: Any, formats: styles.Formats, model: Model, cross_check: str) -> None:
+    sheet = workbook.add_worksheet(ABOUT)
+    set_up_page(sheet)
+    sheet.fit_to_pages(1, 1)
+    sheet.set_column(0, 0, 18)
+    sheet.set_column(1, 1, TEXT_WIDTH)
+    sheet.set_row(0, 22)
+    checked(sheet.write_string(0, 0, ABOUT, formats(styles.TITLE)))
+    for row, (label, text) in enumerate(about_lines(model, cross_check), FIRST_ROW - 1):
+        rule = {"top": 1, "top_color": styles.DIM} if label else {}
+        checked(sheet.write(row, 0, label, formats(rule, bold=True, font_color=styles.DARK)))
+        checked(sheet.write(row, 1, text, formats(rule, text_wrap=True, align="left")))
+        sheet.set_row(row, 6 + 12 * len(textwrap.wrap(str(text), TEXT_WIDTH)))
+        if name := {TEMPLATE_LABEL: TEMPLATE_NAME, FORMAT_LABEL: FORMAT_NAME}.get(label):
+            checked(workbook.define_name(name, f"={ABOUT}!$B${row + 1}"))

@@ -1,0 +1,82 @@
+"""The formula text of each cell, with the items' places filled in."""
+
+from collections.abc import Callable
+
+from workbook_engine.books.address import column_letters
+from workbook_engine.books.book import Cell
+from workbook_engine.language.expressions import Constant, Data, Stack
+from workbook_engine.language.items import Computed, Item
+from workbook_engine.language.printing import formula_text, quoted
+from workbook_engine.report.layout import LABEL, Entry, Layout
+
+Mover = Callable[[Cell], Cell]
+
+
+def sheet_prefix(sheet: str) -> str:
+    return f"{sheet}!" if sheet.isalpha() else "'" + sheet.replace("'", "''") + "'!"
+
+
+def anchored(cell: Cell) -> str:
+    return f"${column_letters(cell.column)}${cell.row}"
+
+
+def has_formula(item: Item) -> bool:
+    return isinstance(item, Computed) and not isinstance(item.expr, Constant | Data)
+
+
+def formulas_of(layout: Layout, entry: Entry, moved: Mover = lambda cell: cell) -> list[str]:
+    """One formula for each step. `moved` says where a cell is now, in a file with inserted rows or columns."""
+    assert isinstance(entry.item, Computed)
+    references = _References(layout, moved(entry.cell).sheet, moved, entry.steps)
+    template = formula_text(entry.item.expr, references)
+    return [template.format(*(by_step[step] for by_step in references.moving)) for step in entry.steps]
+
+
+class _References:
+    """Single values are anchored. What moves along the row is a numbered gap, with its text for each step."""
+
+    def __init__(self, layout: Layout, sheet: str, moved: Mover, steps: range) -> None:
+        self.entries, self.sheet, self.moved, self.steps = layout.entries, sheet, moved, steps
+        self.moving: list[list[str]] = []
+
+    def _prefix(self, cell: Cell) -> str:
+        return "" if cell.sheet == self.sheet else sheet_prefix(cell.sheet)
+
+    def _fixed(self, *corners: Cell) -> str:
+        cells = [self.moved(cell) for cell in dict.fromkeys(corners)]
+        return self._escaped(self._prefix(cells[0]) + ":".join(map(anchored, cells)))
+
+    def _along(self, *corners: Entry, offset: int = 0) -> str:
+        prefix = self._prefix(self.moved(corners[0].cell))
+        by_corner = [[self.moved(entry.at(step + offset)) for step in self.steps] for entry in corners]
+        addresses = [[f"{column_letters(cell.column)}{cell.row}" for cell in cells] for cells in by_corner]
+        self.moving.append([prefix + ":".join(step) for step in zip(*addresses, strict=True)])
+        return f"{{{len(self.moving) - 1}}}"
+
+    @staticmethod
+    def _escaped(text: str) -> str:
+        return text.replace("{", "{{").replace("}", "}}")
+
+    def item(self, item: Item) -> str:
+        entry = self.entries[item]
+        return self._along(entry) if item.axis else self._fixed(entry.cell)
+
+    def previous(self, item: Item) -> str:
+        return self._along(self.entries[item], offset=-1)
+
+    def whole(self, item: Item) -> str:
+        entry = self.entries[item]
+        return self._fixed(entry.at(0), entry.at(entry.steps[-1]))
+
+    def stack(self, stack: Stack) -> str:
+        entries = [self.entries[item] for item in stack.items]
+        first, last = entries[0].cell, entries[-1].cell
+        adjacent = all(entry.cell == first._replace(row=first.row + n) for n, entry in enumerate(entries))
+        if stack.labels:
+            return self._fixed(first._replace(column=LABEL), last._replace(column=LABEL))
+        if not adjacent or len(entries) == 1:
+            return ",".join(map(self.item, stack.items))
+        return self._along(entries[0], entries[-1]) if stack.axis else self._fixed(first, last)
+
+    def text(self, text: str) -> str:
+        return self._escaped(quoted(text))

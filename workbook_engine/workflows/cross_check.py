@@ -1,0 +1,158 @@
+"""The Python model against a file's own formulas, cell by cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from workbook_engine.books.address import format_cell
+from workbook_engine.books.book import Cell, ErrorValue, Value
+from workbook_engine.errors import UsageError
+from workbook_engine.files import StrPath
+from workbook_engine.language.evaluation import Evaluation
+from workbook_engine.language.expressions import Expr, Previous, Whole
+from workbook_engine.language.items import Computed, Input, Item
+from workbook_engine.report.references import has_formula
+from workbook_engine.report.workbook import cell_values
+from workbook_engine.workflows.alterations import alterations, listed
+from workbook_engine.workflows.engines import ENGINES
+from workbook_engine.workflows.project import Project, read_project
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TOLERANCE = 1e-9
+Place = tuple[Item, int]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A `root` is where a difference starts; the other cells only inherit one."""
+
+    cell: str
+    label: str
+    model: float | str
+    workbook: float | str | bool | None
+    root: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class CrossCheck:
+    """`cells` counts the formulas compared. Roots come first in `differences`."""
+
+    engine: str
+    cells: int
+    differences: list[Difference]
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return not self.differences
+
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(map(vars, self.differences), columns=list(Difference.__dataclass_fields__))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"ok": self.ok, **vars(self), "differences": [vars(difference) for difference in self.differences]}
+
+
+def check_workbook(path: StrPath, engine: str = "builtin") -> CrossCheck:
+    """Compare every computed cell of a template's workbook with the model, for the inputs in its blue cells.
+
+    `engine` is "builtin", "formulas" or "libreoffice".
+    """
+    if engine not in ENGINES:
+        raise UsageError(f"There is no engine {engine!r}. Choose from: {', '.join(ENGINES)}.")
+    project = read_project(path)
+    return cross_check(project, Evaluation(project.model, project.inputs), engine)
+
+
+def agree(model: float | str, workbook: Value, scale: float) -> bool:
+    if isinstance(model, str):
+        return isinstance(workbook, str | None) and model.strip().casefold() == (workbook or "").strip().casefold()
+    if not isinstance(workbook, float):
+        return False
+    return abs(model - workbook) <= TOLERANCE * max(abs(model), abs(workbook), scale)
+
+
+def cross_check(project: Project, evaluation: Evaluation, engine: str) -> CrossCheck:
+    book, located = project.book, project.located
+    assert book is not None and located is not None
+    computed = ENGINES[engine](book)
+    reasons: dict[Place, str] = {
+        (found.entry.item, found.step): found.reason for found in alterations(project, evaluation)
+    }
+    differing: dict[Place, tuple[Cell, float | str, Value]] = {}
+    mistyped: set[Place] = set()
+    stale, cells = [], 0
+    # Rounding in a sum grows with its terms, so money near zero is judged against the size of the project.
+    size = max(1.0, evaluation.single("total_cost") / 1e6) if "total_cost" in project.model.items else 1.0
+    for item, entry in located.layout.entries.items():
+        values, scale = cell_values(evaluation, item), item.unit.scale * size
+        places = (
+            project.cells[item.key]
+            if isinstance(item, Input)
+            else [located.find(entry.at(step)) for step in entry.steps]
+        )
+        cells += len(places) * has_formula(item)
+        for step, cell in zip(entry.steps, places, strict=True):
+            found = None if cell is None else computed(cell)
+            if isinstance(item, Input):
+                if isinstance(found, str | bool) and found != values[step] and cell is not None:
+                    mistyped.add((item, step))
+                    differing[item, step] = (cell, values[step], found)
+            elif (item, step) in reasons or not agree(values[step], found, scale):
+                differing[item, step] = (cell or entry.at(step), values[step], found)
+            elif (
+                cell is not None
+                and (stored := book.value(cell)) is not None
+                and not agree(values[step], stored, scale * 1000)
+            ):
+                stale.append(format_cell(cell))
+
+    warnings = list(project.warnings)
+    if stale:
+        warnings.append(
+            f"The values stored in {listed(stale)} are out of date. Recalculate and save, or use `wbe run`."
+        )
+    return CrossCheck(engine, cells, _with_roots(differing, reasons, mistyped), warnings)
+
+
+def _with_roots(
+    differing: dict[Place, tuple[Cell, float | str, Value]], reasons: dict[Place, str], mistyped: set[Place]
+) -> list[Difference]:
+    """Text in a blue cell that Excel reads as meant is no difference; where it does not, that cell is the root."""
+    inherited: set[Place] = set()
+    blamed: set[Place] = set()
+    for item, step in differing:
+        if isinstance(item, Computed) and (item, step) not in reasons:
+            sources = differing.keys() & set(_sources(item.expr, step))
+            if sources:
+                inherited.add((item, step))
+            if sources and sources <= mistyped:
+                blamed |= sources
+    differences = []
+    for place, (cell, model, found) in differing.items():
+        if place in mistyped and place not in blamed:
+            continue
+        reason = "is text that the formulas do not read as meant" if place in blamed else "computes differently"
+        reason = "inherits the difference" if place in inherited else reasons.get(place, reason)
+        shown = str(found) if isinstance(found, ErrorValue) else found
+        differences.append(Difference(format_cell(cell), place[0].label, model, shown, place not in inherited, reason))
+    return sorted(differences, key=lambda difference: not difference.root)
+
+
+def _sources(expr: Expr, step: int) -> Iterator[Place]:
+    if isinstance(expr, Item):
+        yield expr, step if expr.axis else 0
+    elif isinstance(expr, Previous):
+        yield expr.item, step - 1
+    elif isinstance(expr, Whole):
+        yield from ((expr.item, other) for other in range(len(expr.item.axis or ())))
+    else:
+        for part in expr.parts():
+            yield from _sources(part, step)
