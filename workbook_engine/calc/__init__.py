@@ -12,12 +12,15 @@ Computing
     set_value(cell, v), set_formula(cell, text or tree)     only what depends on the cell is computed again
     with calculator.trial(): ...         changes made inside are undone at the end
     tree(cell), evaluate(tree, cell)     a cell's parsed formula; any tree's value as if it stood in that cell
+    evaluate_array(tree, cell)           the same as an array formula: rows of values
     areas(tree, cell)                    the (sheet, Area) pairs that a reference, name or OFFSET means there
     precedents(cell), dependents(cell)   direct neighbours; all_precedents(cells), all_dependents(cells) go all the way
     cycles(), uncomputed()               lists of Cycle(cells, iterated, converged), Uncomputed(cell, kind, reason)
-    scenarios({cell: vector}, outputs)   {output: array}, of floats, or of objects where some value is not a number
+    scenarios({cell: vector}, outputs)   {output: array}, of floats, or of objects where some value is not a number;
+                                         the result also has .numbers(output), .uncomputed and .cycles
 """
 
+from workbook_engine.calc.calculator import Calculator, Cycle, Scenarios, Uncomputed
 from workbook_engine.calc.syntax.parser import FormulaError, parse
 from workbook_engine.calc.syntax.printer import unparse
 from workbook_engine.calc.syntax.tree import (
@@ -47,8 +50,10 @@ __all__ = [
     "ArrayLiteral",
     "Binary",
     "Boolean",
+    "Calculator",
     "Call",
     "Coordinate",
+    "Cycle",
     "ErrorLiteral",
     "FormulaError",
     "Group",
@@ -58,9 +63,11 @@ __all__ = [
     "Node",
     "Number",
     "Reference",
+    "Scenarios",
     "TableReference",
     "Text",
     "Unary",
+    "Uncomputed",
     "children",
     "parse",
     "rebuild",

@@ -2,13 +2,11 @@
 
 import math
 import re
-from functools import cache
 
+from workbook_engine.books.address import MAX_COLUMN, MAX_ROW, column_number
 from workbook_engine.books.book import ErrorValue, Position
 from workbook_engine.calc.syntax.tree import (
     BINDING,
-    LAST_COLUMN,
-    LAST_ROW,
     PERCENT_BINDING,
     SIGN_BINDING,
     ArrayLiteral,
@@ -49,6 +47,7 @@ _END = r"(?![\w.?\\(\[!]|[^\x00-\xa0])"
 _BRACKETS = r"\[(?:[^\[\]']|'.|\[(?:[^\[\]']|'.)*+\])*+\]"
 _SHEET = r"""[^\s!-\-/:-@\[\]^`{-~]++"""
 _PREFIX = rf"(?:'(?:[^']|'')++'|(?:\[[^\[\]]++\])?(?:(?!{_COLUMN}{_ROW}:){_SHEET}(?::{_SHEET})?)?)!"
+_ERRORS = "|".join(re.escape(error.value) for error in ErrorValue)
 _TOKEN = re.compile(
     rf"""(?P<space>\s*+)(?:
     (?P<symbol><>|<=|>=|[-+*/^&=<>%(),:;{{}}@])
@@ -58,7 +57,7 @@ _TOKEN = re.compile(
         |(?P<columns>{_COLUMN}:{_COLUMN}){_END}(?!\$)
         |(?P<rows>{_ROW}:{_ROW}){_END}
         |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?)
-        |(?P<error>(?i:\#REF!(?:\#REF!|[$A-Z0-9]++(?::[$A-Z0-9]++)?{_END})?|{"|".join(re.escape(e.value) for e in ErrorValue)}))
+        |(?P<error>(?i:\#REF!(?:\#REF!|[$A-Z0-9]++(?::[$A-Z0-9]++)?{_END})?|{_ERRORS}))
         |(?P<call>{_WORD})\(
         |(?P<table>(?:{_WORD})?{_BRACKETS})
         |(?P<name>{_WORD})
@@ -71,16 +70,9 @@ _TABLE_PART = re.compile(r"\[((?:[^\[\]']|'.)*)\]", re.DOTALL)
 _TABLE_ITEMS = ("#all", "#data", "#headers", "#totals", "#this row")
 _OPERATOR_FUNCTIONS = {"ANCHORARRAY": "#", "SINGLE": "@"}
 _COPY_PARTS = re.compile(
-    rf"""("[^"]*"|'[^']*'|\[[^\]]*\])|(?<![\w.?\\$])(?<![^\x00-\xa0])(?:({_COLUMN})({_ROW})|({_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?!\$)){_END}"""
+    rf"""("[^"]*"|'[^']*'|\[[^\]]*\])|(?<![\w.?\\$])(?<![^\x00-\xa0])"""
+    rf"(?:({_COLUMN})({_ROW})|({_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?!\$)){_END}"
 )
-
-
-@cache
-def column_number(letters: str) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = number * 26 + ord(letter) - 64
-    return number
 
 
 def _row(text: str, own: int) -> Coordinate:
@@ -314,7 +306,7 @@ def parse_r1c1(text: str) -> Reference:
         match = _R1C1_PART.fullmatch(corner)
         if not (match and corner) or len(coordinates) == 4:
             raise FormulaError(f"{text} is not a reference")
-        for part, last in zip(match.groups(), (LAST_ROW, LAST_COLUMN), strict=True):
+        for part, last in zip(match.groups(), (MAX_ROW, MAX_COLUMN), strict=True):
             if part and part[1:].isdigit() and not 1 <= int(part[1:]) <= last:
                 raise FormulaError(f"{text} is outside the sheet")
             coordinates.append(Coordinate(int(part[1:].strip("[]") or 0), part[1:].isdigit()) if part else None)

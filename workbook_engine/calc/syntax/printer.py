@@ -2,11 +2,10 @@
 
 import re
 
+from workbook_engine.books.address import MAX_COLUMN, MAX_ROW, column_letters
 from workbook_engine.books.book import Position
 from workbook_engine.calc.syntax.tree import (
     BINDING,
-    LAST_COLUMN,
-    LAST_ROW,
     PERCENT_BINDING,
     SIGN_BINDING,
     ArrayLiteral,
@@ -30,14 +29,6 @@ _TIGHTEST = 11
 _BARE_SHEET = re.compile(r"(?![A-Z]{1,3}\d+$|(?:R\d*)?(?:C\d*)?$)[^\W\d][\w.]*", re.IGNORECASE)
 
 
-def column_letters(number: int) -> str:
-    letters = ""
-    while number:
-        number, digit = divmod(number - 1, 26)
-        letters = chr(65 + digit) + letters
-    return letters
-
-
 def sheet_prefix(sheet: str | None, last_sheet: str | None = None, book: str | None = None) -> str:
     """What stands before a reference, with its "!" and the quotes that it needs."""
     names = [name for name in (sheet, last_sheet) if name]
@@ -48,8 +39,8 @@ def sheet_prefix(sheet: str | None, last_sheet: str | None = None, book: str | N
 
 
 def _corner(row: Coordinate | None, column: Coordinate | None, position: Position) -> str:
-    letters = "$" * column.absolute + column_letters(column.at(position[1], LAST_COLUMN)) if column else ""
-    return letters + ("$" * row.absolute + str(row.at(position[0], LAST_ROW)) if row else "")
+    letters = "$" * column.absolute + column_letters(column.at(position[1], MAX_COLUMN)) if column else ""
+    return letters + ("$" * row.absolute + str(row.at(position[0], MAX_ROW)) if row else "")
 
 
 def _table(node: TableReference) -> str:

@@ -7,10 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from workbook_engine.books.address import MAX_COLUMN, MAX_ROW
 from workbook_engine.books.book import Area, ErrorValue, Position, Value
-
-LAST_ROW = 1_048_576
-LAST_COLUMN = 16_384
 
 # How tightly each operator binds. The last three work on references: union, intersection and range.
 BINDING = {
@@ -83,8 +81,8 @@ class Reference:
 
     def area(self, position: Position) -> Area:
         """The cells meant by a formula at `position`."""
-        top, bottom = _span(self.top, self.bottom, position[0], LAST_ROW)
-        left, right = _span(self.left, self.right, position[1], LAST_COLUMN)
+        top, bottom = _span(self.top, self.bottom, position[0], MAX_ROW)
+        left, right = _span(self.left, self.right, position[1], MAX_COLUMN)
         return Area(top, left, bottom, right)
 
 

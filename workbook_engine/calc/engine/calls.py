@@ -1,0 +1,111 @@
+"""Calling a worksheet function: coercion of its arguments, arrays item by item, and scenario vectors."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from workbook_engine.calc.functions.registry import Function, Site, find
+from workbook_engine.calc.values.grids import Grid, Range, RangeGrid, broadcast, corner
+from workbook_engine.calc.values.scalars import MAX_TEXT
+from workbook_engine.calc.values.signals import DIV0, NUM, VALUE, Differs, Failure
+from workbook_engine.calc.values.vector import Vector, each_distinct
+
+# Stands for an argument that is left out, so that the function's default applies.
+OMITTED: Any = object()
+
+
+def tidy(result: Any) -> Any:
+    """A function's result as a value: Python's and numpy's other numbers become floats, infinity and NaN #NUM!."""
+    kind = type(result)
+    if kind is float:
+        return result if math.isfinite(result) else NUM
+    if kind is str:
+        return result if len(result) <= MAX_TEXT else VALUE
+    if kind is int or isinstance(result, np.number):
+        return tidy(float(result))
+    if kind is np.ndarray:
+        table = np.atleast_2d(result)
+        return Grid(table.shape[0], table.shape[1], list(map(tidy, table.ravel().tolist())))
+    return NUM if kind is complex else result
+
+
+class Caller:
+    """Calls one function with a given number of arguments."""
+
+    def __init__(self, name: str, function: Function, count: int, keeps_reference: bool = False) -> None:
+        signature, self.keeps_reference = function.signature, keeps_reference
+        self.name, self.compute, self.wants_site = name, function.compute, signature.wants_site
+        self.parameters = [signature.parameter(place) for place in range(count)]
+        self.converters = [parameter.convert for parameter in self.parameters]
+        self.defaults = dict(enumerate(signature.defaults, signature.required))
+        self.singles = [place for place, parameter in enumerate(self.parameters) if parameter.takes == "value"]
+        self.ranges = [place for place, parameter in enumerate(self.parameters) if parameter.takes == "range"]
+
+    def __call__(self, site: Site | None, arguments: Sequence[Any]) -> Any:
+        for place in self.singles:
+            if type(arguments[place]) is Grid:
+                return self._item_by_item(site, arguments)
+        for place in self.ranges:
+            if type(arguments[place]) is RangeGrid:
+                return self._item_by_item(site, arguments)
+        try:
+            return self.once(site, *arguments)
+        except Differs:
+            from workbook_engine.calc.vectors import GIVE_VALUES, KERNELS
+
+            kernel = KERNELS.get(self.name)
+            if kernel and not (self.keeps_reference and self.name in GIVE_VALUES):
+                try:
+                    return kernel(partial(self.once, site), *[self._or_default(*pair) for pair in enumerate(arguments)])
+                except Failure:
+                    # Which error comes first may differ by scenario.
+                    pass
+            if not any(type(argument) is Vector for argument in arguments):
+                raise
+        return each_distinct(partial(self.once, site), arguments)
+
+    def _or_default(self, place: int, argument: Any) -> Any:
+        if argument is not OMITTED:
+            return argument
+        default = self.defaults[place]
+        return OMITTED if default is None else tidy(default)
+
+    def once(self, site: Site | None, *arguments: Any) -> Any:
+        try:
+            converted = [
+                self.defaults[place] if argument is OMITTED else self.converters[place](argument)
+                for place, argument in enumerate(arguments)
+            ]
+            return tidy(self.compute(site, *converted) if self.wants_site else self.compute(*converted))
+        except Failure as failure:
+            return failure.error
+        except ZeroDivisionError:
+            return DIV0
+        except (OverflowError, ValueError):
+            return NUM
+
+    def _item_by_item(self, site: Site | None, arguments: Sequence[Any]) -> Grid:
+        places = [place for place in self.singles if type(arguments[place]) is Grid]
+        places += [place for place in self.ranges if type(arguments[place]) is RangeGrid]
+        current = list(arguments)
+
+        def compute(*items: Any) -> Any:
+            for place, item in zip(places, items, strict=True):
+                current[place] = item
+            result = self(site, current)
+            return result if type(result) is Range else corner(result)
+
+        results = broadcast(compute, [arguments[place] for place in places])
+        return RangeGrid(results.height, results.width, results.items) if Range in results.types else results
+
+
+@cache
+def caller(name: str, count: int) -> Callable[[Site | None, Sequence[Any]], Any]:
+    """For functions that one calls by name at run time, as BYROW does with SUM."""
+    function = find(name)
+    if function is None or not function.signature.accepts(count):
+        return lambda site, arguments: VALUE
+    return Caller(name, function, count)

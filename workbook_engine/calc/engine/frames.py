@@ -1,0 +1,333 @@
+"""A frame holds cell values by key, and computes a formula cell when it is first read.
+
+Order comes from demand, so only the branches taken count, and a cycle is a cell that is read while it is being
+computed. Cycles are gathered as in Tarjan's algorithm for strongly connected components, and solved where they close.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import add
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbook_engine.books.book import ErrorValue
+from workbook_engine.calc.engine.compiler import Code
+from workbook_engine.calc.engine.keys import ROW, SHEET, block, pack
+from workbook_engine.calc.values.grids import Grid, Range, check_size
+from workbook_engine.calc.values.scalars import round_decimal
+from workbook_engine.calc.values.signals import NA, NAME, REF, SPILL, Obstacle, Uncomputable
+from workbook_engine.calc.values.vector import FIRST_ERROR, TEXT, Vector, each_distinct, parts, where
+
+if TYPE_CHECKING:
+    from workbook_engine.calc.engine.program import Program
+
+# Reads nest this deep at most; past it, a formula is abandoned and tried again when what it needs is ready.
+_MAX_DEPTH = 24
+_CACHED_VALUES = 4_000_000
+_NOWHERE = 1 << 62
+# Iteration goes on past the workbook's tolerance to this relative change, so that results do not depend on the start.
+_SETTLED = 1e-14
+_STALLED_PASSES = 4
+
+
+class _Needed(Exception):
+    def __init__(self, keys: Sequence[int]) -> None:
+        self.keys = keys
+
+
+@dataclass
+class Findings:
+    """By key, the cells that keep a stored value; by its cells, whether each cycle converged."""
+
+    obstacles: dict[int, tuple[Obstacle, str]] = field(default_factory=dict)
+    cycles: dict[frozenset[int], bool] = field(default_factory=dict)
+
+    def add(self, other: "Findings") -> None:
+        self.obstacles.update(other.obstacles)
+        for cells, converged in other.cycles.items():
+            self.cycles[cells] = converged and self.cycles.get(cells, True)
+
+    def without(self, keys: set[int]) -> "Findings":
+        obstacles = {key: found for key, found in self.obstacles.items() if key not in keys}
+        return Findings(obstacles, {cells: done for cells, done in self.cycles.items() if cells.isdisjoint(keys)})
+
+
+class Reader(dict[int, Any]):
+    """What compiled formulas ask of a frame."""
+
+    program: "Program"
+    # The number of scenarios.
+    size = 1
+
+    def cell(self, sheet: int, row: int, column: int) -> Any:
+        return self[sheet * SHEET + row * ROW + column]
+
+    def read(self, area: Range) -> Grid:
+        raise NotImplementedError
+
+    def read_used(self, area: Range) -> Grid:
+        last_row, last_column = self.program.extents[area.sheet]
+        height, width = min(area.bottom, last_row) - area.top + 1, min(area.right, last_column) - area.left + 1
+        if height < 1 or width < 1:
+            return Grid(1, 1, [None])
+        if height * width > 4 * (len(self.program.constants) + len(self.program.formulas)):
+            keys = self.program.occupied((area.sheet, area.top, area.left, area.bottom, area.right))
+            return Grid(len(keys) + 1, 1, [*self.read_keys(keys), None])
+        return self.read(area.part(0, 0, height, width))
+
+    def read_keys(self, keys: Sequence[int]) -> list[Any]:
+        return list(map(self.__getitem__, keys))
+
+    def terms(self, area: Range) -> list[float]:
+        """Numbers that add up as those of a range do."""
+        return area.numbers()
+
+    def reach(self, key: int, area: Range) -> Range:
+        """Note that the formula at `key` uses a range which it does not name."""
+        self.program.graph.note_reach(key, (area.sheet, area.top, area.left, area.bottom, area.right))
+        return area
+
+    def spilled(self, anchor: Any) -> Any:
+        """The range that the formula in a cell spills into."""
+        if type(anchor) is not Range:
+            return anchor if type(anchor) is ErrorValue else REF
+        key = pack(anchor.sheet, anchor.top, anchor.left)
+        if key not in self.program.filled:
+            return anchor.part(0, 0, 1, 1) if key in self.program.formulas else REF
+        grid = self[-key]
+        return REF if grid.items[0] is SPILL else anchor.part(0, 0, grid.height, grid.width)
+
+    def note_fork(self, selector: Vector) -> None:
+        """Scenarios are about to take different branches."""
+
+
+def _change(old: Any, new: Any) -> tuple[float, bool]:
+    """The largest change between two passes, and whether it is no more than rounding."""
+    if type(old) is float and type(new) is float:
+        return abs(new - old), abs(new - old) <= _SETTLED * abs(new)
+    if type(old) is Grid:
+        if (old.height, old.width, len(old.items)) != (new.height, new.width, len(new.items)):
+            return math.inf, False
+        sizes, are_settled = zip(*map(_change, old.items, new.items), strict=True)
+        return max(sizes), all(are_settled)
+    (old_numbers, old_kinds, old_texts), (numbers, kinds, texts) = parts(old), parts(new)
+    if np.any(old_kinds != kinds) or (texts is not None and np.any((old_texts != texts) & (kinds == TEXT))):
+        return math.inf, False
+    gaps = np.abs(numbers - old_numbers)
+    return float(np.max(gaps)), bool(np.all(gaps <= _SETTLED * np.abs(numbers)))
+
+
+def _without_errors(value: Any) -> Any:
+    if type(value) is Grid:
+        return Grid(value.height, value.width, list(map(_without_errors, value.items)))
+    return where(parts(value)[1] >= FIRST_ERROR, 1.0, value)
+
+
+@dataclass
+class _Progress:
+    passes: int = 0
+    least_change: float = math.inf
+    stalled: int = 0
+
+
+class Frame(Reader):
+    """The workbook's own values. Subclasses hold those of scenarios."""
+
+    def __init__(self, program: "Program", findings: Findings) -> None:
+        self.program, self.findings, self.formulas = program, findings, program.formulas
+        self.depth = 0
+        # The data tables being computed, and the cells whose formulas inputs override, here or in an outer frame.
+        self.tables: frozenset[int] = frozenset()
+        self.pinned: frozenset[int] = frozenset()
+        self.rounds = program.book.calculation.precision_as_displayed
+        # Cells being computed, with the number of each in order of starting, and the lowest that the current one met.
+        self.active: dict[int, int] = {}
+        self._started, self._lowest = 0, _NOWHERE
+        # Cells of a cycle that has not closed yet: value, lowest number met, own number.
+        self._provisional: dict[int, tuple[Any, int, int]] = {}
+        self._guesses: dict[int, Any] = {}
+        self._fed_back: set[int] = set()
+        self._progress: dict[int, _Progress] = {}
+        self._loose_reads = 0
+        self._grids: dict[tuple[int, int, int], Grid] = {}
+        self._cached = 0
+        self._totals: dict[tuple[int, int], tuple[int, list[float]]] = {}
+
+    def reset(self) -> None:
+        """Forget cached ranges and unfinished work."""
+        for table in (self._grids, self.active, self._provisional, self._guesses, self._fed_back, self._progress):
+            table.clear()
+        self._totals.clear()
+        self.depth = self._cached = 0
+
+    def computes(self, key: int) -> bool:
+        return key in self.formulas
+
+    def __missing__(self, key: int) -> Any:
+        if key not in self.formulas:
+            return None
+        if self.active and (key in self.active or key in self._provisional):
+            return self._loose(key)
+        if self.depth >= _MAX_DEPTH:
+            raise _Needed([key])
+        self._resolve(key)
+        return self[key]
+
+    def demand(self, key: int) -> Any:
+        """Read a cell for a caller that cannot be abandoned and tried again cheaply."""
+        depth, self.depth = self.depth, min(self.depth, _MAX_DEPTH - 1)
+        try:
+            return self[key]
+        finally:
+            self.depth = depth
+
+    def read_keys(self, keys: Sequence[int]) -> list[Any]:
+        if self.depth >= _MAX_DEPTH:
+            needed = [key for key in keys if key not in self and self.computes(key)]
+            if needed := [key for key in needed if key not in self.active and key not in self._provisional]:
+                raise _Needed(needed[::-1])
+        return list(map(self.__getitem__, keys))
+
+    def read(self, area: Range) -> Grid:
+        first, height, width = area.sheet * SHEET + area.top * ROW + area.left, area.height, area.width
+        if height * width < 16:
+            return Grid(height, width, self.read_keys(block(first, height, width)))
+        grid = self._grids.get((first, height, width))
+        if grid is None:
+            # Past the last row in use, one empty row stands for all.
+            held = min(height, max(self.program.extents[area.sheet][0] - area.top, -1) + 2) if height > 4096 else height
+            check_size(held, width)
+            loose_reads = self._loose_reads
+            grid = Grid(height, width, self.read_keys(block(first, held, width)))
+            if loose_reads == self._loose_reads and (self.size == 1 or Vector not in grid.types):
+                if self._cached > _CACHED_VALUES:
+                    self._grids.clear()
+                    self._cached = 0
+                self._grids[first, height, width] = grid
+                self._cached += len(grid.items) + 16
+        return grid
+
+    def terms(self, area: Range) -> list[float]:
+        """A running total down a column, SUM(A$1:A9) after SUM(A$1:A8), reads only its new rows."""
+        if area.height < 64:
+            return area.numbers()
+        start, loose_reads = (pack(area.sheet, area.top, area.left), area.width), self._loose_reads
+        height, terms = self._totals.get(start, (0, []))
+        if height > area.height:
+            height, terms = 0, []
+        if height < area.height:
+            terms = terms + area.part(height, 0, area.height - height, area.width).numbers()
+            terms = [reduce(add, terms[:-1]), terms[-1]] if len(terms) > 2 else terms
+            if loose_reads == self._loose_reads:
+                self._totals[start] = area.height, terms
+        return terms
+
+    def _resolve(self, key: int) -> None:
+        stack, active, outer_lowest = [key], self.active, self._lowest
+        self.depth += 1
+        try:
+            while stack:
+                key = stack[-1]
+                if key in self or key in self._provisional:
+                    stack.pop()
+                    continue
+                number = active.get(key)
+                if number is None:
+                    number = active[key] = self._started = self._started + 1
+                self._lowest = _NOWHERE
+                try:
+                    value = self.attempt(key)
+                except _Needed as needed:
+                    stack += needed.keys
+                    continue
+                if self._lowest == _NOWHERE and key not in self._progress:
+                    self[key] = value
+                elif self._lowest < number:
+                    self._provisional[key] = value, self._lowest, number
+                elif not self._close_cycle(key, number, value):
+                    continue
+                del active[key]
+                stack.pop()
+        finally:
+            self.depth -= 1
+            self._lowest = outer_lowest
+
+    def attempt(self, key: int) -> Any:
+        code = self.formulas[key]
+        try:
+            value = (code if type(code) is Code else self.program.code(key)).run(self, key)
+        except Uncomputable as obstacle:
+            return self.hold(key, obstacle.kind, obstacle.reason)
+        except RecursionError:
+            return self.hold(key, "limit", "the formula's names refer to one another without end")
+        return self.as_displayed(key, value) if self.rounds and key > 0 else value
+
+    def hold(self, key: int, kind: Obstacle, reason: str) -> Any:
+        """Record that a cell cannot be computed, and give what the file stored."""
+        self.findings.obstacles[key] = kind, reason
+        return self.program.stored(key, {"function": NAME, "syntax": NAME, "link": REF, "cycle": 0.0}.get(kind, NA))
+
+    def as_displayed(self, key: int, value: Any) -> Any:
+        from workbook_engine.calc.values.formats import decimals_shown
+
+        pattern = self.program.book.style(self.program.cell(key)).number_format
+
+        def rounded(item: Any) -> Any:
+            digits = decimals_shown(item, pattern) if type(item) is float else None
+            return item if digits is None else float(round_decimal(item, digits))
+
+        return each_distinct(rounded, [value])
+
+    def _loose(self, key: int) -> Any:
+        """Read a cell of a cycle that is still open."""
+        self._loose_reads += 1
+        if key in self._provisional:
+            value, lowest, _ = self._provisional[key]
+            self._lowest = min(self._lowest, lowest)
+            return value
+        self.meet_cycle()
+        self._lowest = min(self._lowest, self.active[key])
+        self._fed_back.add(key)
+        if key not in self._guesses:
+            self._guesses[key] = _without_errors(self.program.stored(key, 0.0))
+        return self._guesses[key]
+
+    def meet_cycle(self) -> None:
+        """A cell was read while it was being computed."""
+
+    def _close_cycle(self, head: int, number: int, value: Any) -> bool:
+        """End one pass over the cycle that `head` began. Returns False if another is needed."""
+        values = {head: value}
+        while self._provisional and self._provisional[next(reversed(self._provisional))][2] > number:
+            key, (member_value, _, _) = self._provisional.popitem()
+            values[key] = member_value
+        fed_back = self._fed_back.intersection(values)
+        self._fed_back -= fed_back
+        settings, converged = self.program.book.calculation, False
+        if settings.iterate:
+            progress = self._progress.setdefault(head, _Progress())
+            changes = [_change(self._guesses[key], values[key]) for key in fed_back]
+            change = max((size for size, _ in changes), default=0.0)
+            converged = change <= settings.iterate_delta
+            progress.passes += 1
+            progress.stalled = 0 if change < progress.least_change else progress.stalled + 1
+            progress.least_change = min(change, progress.least_change)
+            is_done = converged and (progress.stalled >= _STALLED_PASSES or all(settled for _, settled in changes))
+            if not is_done and progress.passes < settings.iterate_count:
+                # A start from 0 may divide by it, and that error would then feed itself for ever.
+                is_first = progress.passes == 1
+                self._guesses.update({key: _without_errors(v) if is_first else v for key, v in values.items()})
+                return False
+        else:
+            values = {
+                key: self.hold(key, "cycle", "is in a circular reference, and iteration is off") for key in values
+            }
+        for key in values:
+            self._guesses.pop(key, None)
+            self._progress.pop(key, None)
+        self.update(values)
+        self.findings.add(Findings({}, {frozenset(values): converged}))
+        return True

@@ -1,0 +1,1 @@
+"""Excel's worksheet functions, a module for each family. `registry` says how one is declared."""

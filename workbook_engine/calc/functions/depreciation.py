@@ -1,0 +1,112 @@
+"""Depreciation."""
+
+import math
+
+from workbook_engine.calc.functions.day_counts import days_between, year_length
+from workbook_engine.calc.functions.registry import Flag, Number, StrictDay, StrictInteger, StrictNumber, function
+from workbook_engine.calc.values.scalars import round_decimal
+from workbook_engine.calc.values.signals import require
+
+_LONGEST_LIFE = 100_000
+
+
+@function("SLN")
+def straight_line(cost: Number, salvage: Number, life: Number) -> float:
+    return (cost - salvage) / life
+
+
+@function("SYD")
+def sum_of_years_digits(cost: Number, salvage: Number, life: Number, period: Number) -> float:
+    require(salvage >= 0 and 0 < period <= life)
+    return (cost - salvage) * (life - period + 1) * 2 / (life * (life + 1))
+
+
+@function("DB")
+def fixed_declining(cost: Number, salvage: Number, life: Number, period: Number, months: Number = 12.0) -> float:
+    months //= 1
+    require(min(cost, salvage) >= 0 and life > 0 and 1 <= months <= 12 and 0 < period <= life + (months < 12))
+    if cost == 0:
+        return 0.0
+    rate = float(round_decimal(1 - (salvage / cost) ** (1 / life), 3))
+    first = cost * rate * months / 12
+    if period < 2:
+        return first
+    charge = (cost - first) * (1 - rate) ** (int(period) - 2) * rate
+    return charge * (12 - months) / 12 if int(period) > life else charge
+
+
+@function("DDB")
+def double_declining(cost: Number, salvage: Number, life: Number, period: Number, factor: Number = 2.0) -> float:
+    require(min(cost, salvage) >= 0 and factor > 0 and 0 < period <= life)
+    rate = min(factor / life, 1.0)
+    opening = cost * (1 - rate) ** (max(period, 1) - 1)
+    return max(min(opening * rate, opening - salvage), 0.0)
+
+
+@function("VDB")
+def variable_declining(
+    cost: Number,
+    salvage: Number,
+    life: Number,
+    start: Number,
+    end: Number,
+    factor: Number = 2.0,
+    no_switch: Flag = False,
+) -> float:
+    require(cost >= 0 and factor >= 0 and 0 <= start <= end <= life and 0 < life <= _LONGEST_LIFE)
+    value, total = cost, 0.0
+    for period in range(math.ceil(end)):
+        charge = min(value * factor / life, value - salvage)
+        if not no_switch:
+            charge = max(charge, (value - salvage) / (life - period))
+        total += charge * max(min(end, period + 1) - max(start, period), 0)
+        value -= charge
+    return total
+
+
+def _first_share(
+    cost: float, bought: int, first_end: int, salvage: float, period: float, rate: float, basis: int
+) -> float:
+    """The part of a year from the purchase to the end of the first period."""
+    require(0 <= salvage <= cost and bought <= first_end and 0 <= period <= _LONGEST_LIFE and rate > 0)
+    require(basis in (0, 1, 3, 4))
+    return days_between(bought, first_end, basis) / year_length(bought, bought, basis) or 1.0
+
+
+@function("AMORLINC")
+def french_linear(
+    cost: StrictNumber,
+    bought: StrictDay,
+    first_end: StrictDay,
+    salvage: StrictNumber,
+    period: StrictNumber,
+    rate: StrictNumber,
+    basis: StrictInteger = 0,
+) -> float:
+    first = min(cost * rate * _first_share(cost, bought, first_end, salvage, period, rate, basis), cost - salvage)
+    if period < 1:
+        return first
+    return max(min(cost * rate, cost - salvage - first - (int(period) - 1) * cost * rate), 0.0)
+
+
+@function("AMORDEGRC")
+def french_declining(
+    cost: StrictNumber,
+    bought: StrictDay,
+    first_end: StrictDay,
+    salvage: StrictNumber,
+    period: StrictNumber,
+    rate: StrictNumber,
+    basis: StrictInteger = 0,
+) -> float:
+    share = _first_share(cost, bought, first_end, salvage, period, rate, basis)
+    life = math.ceil(1 / rate)
+    require(life >= 3)
+    rate *= 1.5 if life <= 4 else 2 if life <= 6 else 2.5
+    charge = float(round_decimal(min(cost * rate * share, cost - salvage), 0))
+    value, last = cost - charge, life - (share == 1)
+    for current in range(1, int(period) + 1):
+        # The last two periods each take half of what is then left.
+        charge = 0.0 if value < salvage or current >= last else value * {1: 1.0, 2: 0.5}.get(last - current, rate)
+        value -= charge
+    return float(round_decimal(charge, 0))

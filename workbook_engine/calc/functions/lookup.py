@@ -1,0 +1,153 @@
+"""Looking up a value in a table. Of the table, only the line searched and the cell found are read."""
+
+from typing import Any
+
+from workbook_engine.books.book import ErrorValue
+from workbook_engine.calc.functions.matching import find_exact, find_sorted, first_where, order_key
+from workbook_engine.calc.functions.registry import (
+    Array,
+    ArrayOperand,
+    Flag,
+    Integer,
+    Number,
+    Scalar,
+    function,
+)
+from workbook_engine.calc.values.grids import Areas, Block, Grid, Range, as_block
+from workbook_engine.calc.values.signals import NA, REF, VALUE, Failure, Uncomputable, require
+
+_SORT_RANK = {float: 0, str: 1, bool: 2, ErrorValue: 3, type(None): 4}
+
+
+def find(value: Any, line: Grid, kind: float) -> int:
+    """As MATCH, but counting from 0."""
+    require(value is not None, NA)
+    place = find_sorted(value, line, kind < 0) if kind else find_exact(value, line, wildcards=True)
+    if place is None:
+        raise Failure(NA)
+    return place
+
+
+def along(line: Block, place: int) -> Any:
+    return line.at(place, 0) if line.width == 1 else line.at(0, place)
+
+
+@function("MATCH", blank_is_zero=True)
+def match(value: Scalar, array: Array, kind: Number = 1.0) -> int:
+    require(1 in (array.height, array.width), NA)
+    return find(value, array.grid(), kind) + 1
+
+
+@function("VLOOKUP", blank_is_zero=True)
+def vertical(value: Scalar, table: Array, column: Integer, approximate: Flag = True) -> Any:
+    row = find(value, table.part(0, 0, table.height, 1).grid(), approximate)
+    require(column >= 1, VALUE)
+    require(column <= table.width, REF)
+    return table.at(row, column - 1)
+
+
+@function("HLOOKUP", blank_is_zero=True)
+def horizontal(value: Scalar, table: Array, row: Integer, approximate: Flag = True) -> Any:
+    column = find(value, table.part(0, 0, 1, table.width).grid(), approximate)
+    require(row >= 1, VALUE)
+    require(row <= table.height, REF)
+    return table.at(row - 1, column)
+
+
+def lookup_lines(array: Block, results: Block | None) -> tuple[Block, Block]:
+    """The line that LOOKUP searches, and the one that it answers from."""
+    height, width = array.height, array.width
+    if width > height:
+        keys, last = array.part(0, 0, 1, width), array.part(height - 1, 0, 1, width)
+    else:
+        keys, last = array.part(0, 0, height, 1), array.part(0, width - 1, height, 1)
+    require(results is None or 1 in (results.height, results.width), NA)
+    return keys, last if results is None else results
+
+
+@function("LOOKUP")
+def lookup(value: Scalar, array: Array, results: Array | None = None) -> Any:
+    keys, answers = lookup_lines(array, results)
+    place = find(0.0 if value is None else value, keys.grid(), 1)
+    # Excel reads on past the end of a range that is too short.
+    require(type(answers) is Range or place < answers.height * answers.width, NA)
+    return answers.at(0, place) if answers.height == 1 else answers.at(place, 0)
+
+
+def sort_key(value: Any) -> tuple[int, Any]:
+    """Numbers, then text, then logical values, errors and empty cells."""
+    rank = _SORT_RANK[type(value)]
+    return rank, order_key(value) if rank < 3 else 0
+
+
+def _bisect(value: Any, line: Grid, mode: int, descending: bool) -> int | None:
+    items, wanted = line.fixed().items, sort_key(value)
+    low, high = 0, len(items)
+    while low < high:
+        middle = (low + high) // 2
+        key = sort_key(items[middle])
+        low, high = (middle + 1, high) if (key > wanted if descending else key < wanted) else (low, middle)
+    if low < len(items) and sort_key(items[low]) == wanted:
+        return low
+    place = low if (mode > 0) != descending else low - 1
+    return place if mode and 0 <= place < len(items) else None
+
+
+def extended_find(value: Any, array: Block, mode: int, search: int) -> int | None:
+    require(1 in (array.height, array.width) and -1 <= mode <= 3 and search in (1, -1, 2, -2), VALUE)
+    line = array.grid()
+    if abs(search) == 2:
+        require(mode < 2, VALUE)
+        return _bisect(value, line, mode, search < 0)
+    if mode == 3:
+        raise Uncomputable("function", "matching by a regular expression is not supported")
+    place = find_exact(value, line, wildcards=mode == 2, backwards=search < 0)
+    if place is not None or mode in (0, 2):
+        return place
+    wanted = sort_key(value)
+    keys = [sort_key(item) for item in line.items if item is not None and type(item) is not ErrorValue]
+    beyond = [key for key in keys if (key > wanted) == (mode > 0)]
+    nearest = (min if mode > 0 else max)(beyond, default=None)
+    return first_where(line, lambda item: sort_key(item) == nearest, search < 0)
+
+
+@function("XMATCH")
+def extended_match(value: Scalar, array: Array, mode: Integer = 0, search: Integer = 1) -> Any:
+    place = extended_find(value, array, mode, search)
+    return NA if place is None else place + 1
+
+
+def answer_line(array: Block, results: Block, place: int) -> Any:
+    """The row or column of `results` that XLOOKUP gives for a place in `array`."""
+    if array.width == 1 and array.height == results.height:
+        return narrowed(results, place, 0, 1, results.width)
+    require(array.height == 1 and array.width == results.width, VALUE)
+    return narrowed(results, 0, place, results.height, 1)
+
+
+@function("XLOOKUP")
+def extended_lookup(
+    value: Scalar, array: Array, results: Array, otherwise: ArrayOperand = NA, mode: Integer = 0, search: Integer = 1
+) -> Any:
+    place = extended_find(value, array, mode, search)
+    answer = answer_line(array, results, place or 0)
+    return otherwise if place is None else answer
+
+
+def narrowed(block: Block, top: int, left: int, height: int, width: int) -> Any:
+    return block.at(top, left) if type(block) is Grid and height == width == 1 else block.part(top, left, height, width)
+
+
+@function("INDEX", blank_is_zero=True)
+def index(array: ArrayOperand, row: Integer, column: Integer | None = None, area: Integer = 1) -> Any:
+    areas = array if type(array) is Areas else (as_block(array),)
+    require(min(row, column or 0, area) >= 0, VALUE)
+    require(area <= len(areas), REF)
+    block = areas[max(area, 1) - 1]
+    if column is None:
+        require(type(block) is Grid or 1 in (block.height, block.width) or not row, REF)
+        row, column = (0, row) if block.height == 1 else (row, 0)
+    require(row <= block.height and column <= block.width, REF)
+    top, height = (row - 1, 1) if row else (0, block.height)
+    left, width = (column - 1, 1) if column else (0, block.width)
+    return narrowed(block, top, left, height, width)

@@ -1,0 +1,224 @@
+"""The one list of functions.
+
+A function is a plain Python function whose annotations say how Excel hands over each argument. A parameter that takes
+one value is applied item by item to an array. A Python ValueError or OverflowError becomes #NUM!, and a division by
+zero #DIV/0!.
+"""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypeVar, get_args, get_origin
+
+from workbook_engine.books.book import ErrorValue, Value
+from workbook_engine.calc.values.dates import EPOCH, LAST_DAY
+from workbook_engine.calc.values.grids import Block, Lambda, Range, RangeGrid, as_block
+from workbook_engine.calc.values.scalars import to_flag, to_number, to_text
+from workbook_engine.calc.values.signals import VALUE, Differs, Failure, require
+from workbook_engine.calc.values.vector import Vector
+
+if TYPE_CHECKING:
+    from workbook_engine.calc.engine.frames import Reader
+
+# Modules in the order in which a name is looked for, commonest first, with their headings in the manual.
+FAMILIES = {
+    "aggregates": "Sums and counts",
+    "logical": "Logical",
+    "information": "Information",
+    "maths": "Mathematics",
+    "lookup": "Lookup",
+    "reference": "Reference",
+    "conditional": "Conditional sums and counts",
+    "annuities": "Loans and annuities",
+    "cash_flows": "Cash flows",
+    "dates": "Dates and times",
+    "text": "Text",
+    "splitting": "Splitting text",
+    "arrays": "Dynamic arrays",
+    "lambdas": "Functions of functions",
+    "statistics": "Statistics",
+    "depreciation": "Depreciation",
+    "workdays": "Working days",
+    "securities": "Bonds and bills",
+    "regression": "Regression and matrices",
+    "distributions": "Distributions and tests",
+    "database": "Database",
+    "engineering": "Engineering",
+    "complex_numbers": "Complex numbers",
+    "units": "Units and numerals",
+    "volatile": "Clock, chance and surroundings",
+}
+
+
+class Parameter(NamedTuple):
+    """`takes` is "value" for one value, "cells" for whatever the argument is, "array" for the same with its operators
+    applied to whole ranges even in an ordinary formula, and "range" for a reference."""
+
+    takes: Literal["value", "cells", "array", "range"]
+    convert: Callable[[Any], Any]
+
+
+class Site(NamedTuple):
+    """The cell being computed. A function gets it by naming it as its first parameter."""
+
+    frame: "Reader"
+    key: int
+
+
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+def _single(value: Any) -> Value:
+    if type(value) is Vector:
+        raise Differs(value)
+    return VALUE if type(value) is Lambda else value
+
+
+def _sound(value: Any) -> Value:
+    value = _single(value)
+    if type(value) is ErrorValue:
+        raise Failure(value)
+    return value
+
+
+def strict_number(value: Any) -> float:
+    require(type(value) is not bool, VALUE)
+    return to_number(value)
+
+
+def _day(serial: float) -> int:
+    require(0 <= serial < LAST_DAY + 1 - EPOCH.get())
+    # Excel rounds to the second before it takes the day.
+    return min(int(serial + 0.5 / 86400) + EPOCH.get(), LAST_DAY)
+
+
+def _only(kind: type) -> Callable[[Any], Any]:
+    def convert(value: Any) -> Any:
+        if type(value) is not kind:
+            _sound(value)
+            raise Failure(VALUE)
+        return value
+
+    return convert
+
+
+def _operand(value: Any) -> Any:
+    return value.corners() if type(value) is RangeGrid else value
+
+
+Number = Annotated[float, Parameter("value", to_number)]
+Integer = Annotated[int, Parameter("value", lambda value: int(to_number(value)))]
+Text = Annotated[str, Parameter("value", to_text)]
+Flag = Annotated[bool, Parameter("value", to_flag)]
+Day = Annotated[int, Parameter("value", lambda value: _day(to_number(value)))]
+# The functions that came from the Analysis ToolPak refuse TRUE and FALSE.
+StrictNumber = Annotated[float, Parameter("value", strict_number)]
+StrictInteger = Annotated[int, Parameter("value", lambda value: int(strict_number(value)))]
+StrictDay = Annotated[int, Parameter("value", lambda value: _day(strict_number(value) // 1))]
+Scalar = Annotated[Value, Parameter("value", _sound)]
+ScalarOrError = Annotated[Value, Parameter("value", _single)]
+# A value that is only passed on, so it may be a scenario vector.
+Passed = Annotated[Any, Parameter("value", _unchanged)]
+Cells = Annotated[Block, Parameter("cells", as_block)]
+Array = Annotated[Block, Parameter("array", as_block)]
+Reference = Annotated[Range, Parameter("range", _only(Range))]
+# Anything at all: SUM("1") counts its argument, but not the same text in a range.
+Operand = Annotated[Any, Parameter("cells", _operand)]
+ArrayOperand = Annotated[Any, Parameter("array", _operand)]
+RangeOperand = Annotated[Any, Parameter("range", _unchanged)]
+Callback = Annotated[Lambda, Parameter("array", _only(Lambda))]
+
+
+def _parameter(annotation: Any) -> Parameter:
+    if get_origin(annotation) is not Annotated:
+        annotation = get_args(annotation)[0]
+    return annotation.__metadata__[0]
+
+
+class Signature(NamedTuple):
+    """`repeated` is the cycle of parameters that further arguments follow."""
+
+    wants_site: bool
+    parameters: tuple[Parameter, ...]
+    defaults: tuple[Any, ...]
+    repeated: tuple[Parameter, ...]
+
+    @property
+    def required(self) -> int:
+        return len(self.parameters) - len(self.defaults)
+
+    def accepts(self, count: int) -> bool:
+        if count > len(self.parameters):
+            return bool(self.repeated) and (count - len(self.parameters)) % len(self.repeated) == 0
+        return count >= self.required
+
+    def parameter(self, place: int) -> Parameter:
+        beyond = place - len(self.parameters)
+        return self.parameters[place] if beyond < 0 else self.repeated[beyond % len(self.repeated)]
+
+
+@dataclass
+class Function:
+    """`blank_is_zero`: an optional argument left empty after its comma is an empty value, not the default.
+
+    `roams`: the function may read cells that the formula does not name.
+
+    `first_in_plain`: outside an array formula, only the first item of its result counts.
+    """
+
+    compute: Callable[..., Any]
+    family: str
+    blank_is_zero: bool = False
+    roams: bool = False
+    first_in_plain: bool = False
+    repeats: tuple[Any, ...] = ()
+
+    @cached_property
+    def signature(self) -> Signature:
+        code, annotations = self.compute.__code__, self.compute.__annotations__
+        named = [annotations[name] for name in code.co_varnames[: code.co_argcount]]
+        starred = [annotations[code.co_varnames[code.co_argcount]]] if code.co_flags & 0x04 else []
+        wants_site = named[:1] == [Site]
+        parameters, repeated = map(_parameter, named[wants_site:]), map(_parameter, self.repeats or starred)
+        return Signature(wants_site, tuple(parameters), self.compute.__defaults__ or (), tuple(repeated))
+
+
+_FUNCTIONS: dict[str, Function] = {}
+Compute = TypeVar("Compute", bound=Callable[..., Any])
+
+
+def function(*names: str, **options: Any) -> Callable[[Compute], Compute]:
+    """Declare a worksheet function under each of `names`. The options are those of Function."""
+
+    def declare(compute: Compute) -> Compute:
+        family = compute.__module__.rpartition(".")[2]
+        _FUNCTIONS.update(dict.fromkeys(names, Function(compute, family, **options)))
+        return compute
+
+    return declare
+
+
+def find(name: str) -> Function | None:
+    """Families are imported only until the name is found, which keeps start-up short."""
+    for family in FAMILIES:
+        if name in _FUNCTIONS:
+            break
+        importlib.import_module(f"{__package__}.{family}")
+    return _FUNCTIONS.get(name)
+
+
+def all_functions() -> dict[str, Function]:
+    find("")
+    return dict(_FUNCTIONS)
+
+
+def serial(day: int) -> float:
+    """What a cell holds for a day number."""
+    require(EPOCH.get() <= day <= LAST_DAY)
+    return float(day - EPOCH.get())
+
+
+def to_day(value: Any) -> int:
+    return _day(strict_number(value) // 1)

@@ -1,0 +1,163 @@
+"""Excel's operators, on single values, scenario vectors and arrays."""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from workbook_engine.books.book import ErrorValue
+from workbook_engine.calc.values.grids import Grid, Lambda, broadcast
+from workbook_engine.calc.values.scalars import MAX_TEXT, NEAR, SNAP_ULPS, compare, snapped_sum, to_number, to_text
+from workbook_engine.calc.values.signals import DIV0, NUM, VALUE, Failure
+from workbook_engine.calc.values.vector import (
+    BOOLEAN,
+    CODES,
+    EMPTY,
+    TEXT,
+    Vector,
+    assemble,
+    each_distinct,
+    errors_of,
+    first_errors,
+    flags,
+    numeric,
+    parts,
+    take,
+    with_errors,
+)
+
+Operator = Callable[[Any, Any], Any]
+_INFINITY = math.inf
+
+
+def power(base: float, exponent: float) -> float:
+    if base == 0 and exponent <= 0:
+        raise Failure(DIV0 if exponent else NUM)
+    if base < 0 and not exponent.is_integer():
+        # Excel takes odd roots of negative numbers.
+        root = 1 / exponent
+        if abs(root - round(root)) < 1e-12 and round(root) % 2:
+            return -math.pow(-base, exponent)
+        raise Failure(NUM)
+    return math.pow(base, exponent)
+
+
+def snapped_sums(left: Any, right: Any) -> Any:
+    total = left + right
+    return np.where(np.abs(total) < SNAP_ULPS * np.spacing(np.abs(left)), 0.0, total)
+
+
+def redo(result: Any, doubtful: Any, compute: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """A vector result in which the `doubtful` scenarios are computed by the function for single values."""
+    if not np.any(doubtful):
+        return result
+    size = next(argument.size for argument in arguments if type(argument) is Vector)
+    scenarios = np.flatnonzero(np.broadcast_to(doubtful, size))
+    exact = each_distinct(compute, [take(argument, scenarios) for argument in arguments])
+    return assemble(size, [(slice(None), result), (scenarios, exact)])
+
+
+def _vector_arithmetic(many: Operator, whole: Operator, left: Any, right: Any) -> Any:
+    if many is np.multiply:
+        # Timing flags switch most of a model's cells off, and a single 0 is far cheaper than a vector of them.
+        factor, other = (left, right) if type(left) is float else (right, left)
+        if type(factor) is float and factor in (0, 1) and other.is_numeric:
+            return other if factor else 0.0
+    (x, x_errors), (y, y_errors) = numeric(left), numeric(right)
+    errors = first_errors(x_errors, y_errors)
+    numbers = many(x, y)
+    if many is np.divide and not np.all(y):
+        errors = first_errors(errors, np.where(y == 0, CODES[DIV0], 0))
+    result = with_errors(numbers, errors)
+    if many is np.power:
+        return redo(result, ~np.isfinite(numbers) | ((x == 0) & (y == 0)), whole, (left, right))
+    return result
+
+
+def _arithmetic(one: Operator, many: Operator) -> Operator:
+    def apply(left: Any, right: Any) -> Any:
+        try:
+            if type(left) is not float or type(right) is not float:
+                if type(left) is Grid or type(right) is Grid:
+                    return broadcast(apply, (left, right))
+                if type(left) is Vector or type(right) is Vector:
+                    return _vector_arithmetic(many, apply, left, right)
+                left, right = to_number(left), to_number(right)
+            result = one(left, right)
+        except Failure as failure:
+            return failure.error
+        except ZeroDivisionError:
+            return DIV0
+        except OverflowError:
+            return NUM
+        return result if -_INFINITY < result < _INFINITY else NUM
+
+    return apply
+
+
+def _vector_comparison(test: Operator, whole: Operator, left: Any, right: Any) -> Any:
+    (x, x_kinds, x_texts), (y, y_kinds, y_texts) = parts(left), parts(right)
+    # Numbers that may agree in 15 digits, and pairs that text or logical values decide, follow the rule for one pair.
+    doubtful = (x != y) & (np.abs(x - y) <= NEAR * np.abs(x))
+    if type(x_kinds) is int and x_kinds is y_kinds and x_kinds <= BOOLEAN:
+        return redo(flags(test(x, y)), doubtful, whole, (left, right))
+    x_rank, y_rank = ((kinds == TEXT) + 2 * (kinds == BOOLEAN) for kinds in (x_kinds, y_kinds))
+    mask = np.where(x_rank == y_rank, test(x, y), test(x_rank, y_rank))
+    doubtful = doubtful | ((x_kinds == EMPTY) & (y_rank > 0)) | ((y_kinds == EMPTY) & (x_rank > 0))
+    if x_texts is not None and y_texts is not None:
+        doubtful = doubtful | ((x_kinds == TEXT) & (y_kinds == TEXT))
+    errors = first_errors(errors_of(x_kinds), errors_of(y_kinds))
+    result = flags(mask) if errors is None else with_errors(mask.astype(np.float64), errors, BOOLEAN)
+    return redo(result, doubtful, whole, (left, right))
+
+
+def _comparison(test: Operator) -> Operator:
+    def apply(left: Any, right: Any) -> Any:
+        left_type, right_type = type(left), type(right)
+        if left_type is not float or right_type is not float:
+            if left_type is Grid or right_type is Grid:
+                return broadcast(apply, (left, right))
+            if left_type is Vector or right_type is Vector:
+                return _vector_comparison(test, apply, left, right)
+            if left_type is ErrorValue or right_type is ErrorValue:
+                return left if left_type is ErrorValue else right
+            if left_type is Lambda or right_type is Lambda:
+                return VALUE
+        return test(compare(left, right), 0)
+
+    return apply
+
+
+def join(left: Any, right: Any) -> Any:
+    if type(left) is Grid or type(right) is Grid:
+        return broadcast(join, (left, right))
+    if type(left) is Vector or type(right) is Vector:
+        return each_distinct(join, (left, right))
+    try:
+        text = to_text(left) + to_text(right)
+    except Failure as failure:
+        return failure.error
+    return text if len(text) <= MAX_TEXT else VALUE
+
+
+OPERATORS: dict[str, Operator] = {
+    "+": _arithmetic(operator.add, np.add),
+    "-": _arithmetic(operator.sub, np.subtract),
+    "*": _arithmetic(operator.mul, np.multiply),
+    "/": _arithmetic(operator.truediv, np.divide),
+    "^": _arithmetic(power, np.power),
+    "&": join,
+    "=": _comparison(operator.eq),
+    "<>": _comparison(operator.ne),
+    "<": _comparison(operator.lt),
+    "<=": _comparison(operator.le),
+    ">": _comparison(operator.gt),
+    ">=": _comparison(operator.ge),
+}
+# These stand in where the addition or subtraction is a formula's last step.
+LAST_OPERATORS: dict[str, Operator] = {
+    "+": _arithmetic(snapped_sum, snapped_sums),
+    "-": _arithmetic(lambda x, y: snapped_sum(x, -y), lambda x, y: snapped_sums(x, -y)),
+}

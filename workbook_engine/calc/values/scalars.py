@@ -1,0 +1,146 @@
+"""Excel's coercions, order and rounding for single values."""
+
+import math
+import re
+import unicodedata
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
+from typing import Any
+
+from workbook_engine.books.book import ErrorValue
+from workbook_engine.calc.values.dates import read_moment
+from workbook_engine.calc.values.signals import VALUE, Differs, Failure
+
+MAX_TEXT = 32_767
+# Two numbers further apart than this share of either cannot agree in 15 digits.
+NEAR = 1.1e-14
+# A last addition or subtraction that leaves fewer units in the last place than this gives exactly 0.
+SNAP_ULPS = 8
+
+_NUMBER = re.compile(
+    r"(?P<open>\()? *(?P<sign>[-+])? *(?P<currency>[$€£])? *(?P<late>[-+])? *"
+    r"(?P<digits>(?:\d+(?:,\d{3,})*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *(?P<suffix>[%€])? *(?(open)\))",
+    re.ASCII,
+)
+_FRACTION = re.compile(r"(-?)(\d+) +(\d+)/(0*[1-9]\d*)", re.ASCII)
+_WIDE = Context(prec=700)
+_PUNCTUATION = ' !"#$%&()*,./:;?@[\\]^_`{|}~+<=>'
+_COLLATION = {ord(mark): chr(place) for place, mark in enumerate(_PUNCTUATION, 1)} | {ord("-"): "", ord("'"): ""}
+_RANK = {float: 0, str: 1, bool: 2}
+_EMPTY_AS = {float: 0.0, str: "", bool: False, type(None): 0.0}
+
+
+def read_number(text: str) -> float | None:
+    """The number that Excel sees in text such as "1,200", "5%", "$3" or "2024-03-01"; None if it sees none."""
+    text = text.strip(" ")
+    if len(text) > 255:
+        return None
+    if match := _NUMBER.fullmatch(text):
+        signs = [sign for sign in match.group("open", "sign", "late") if sign]
+        number = float(match["digits"].replace(",", ""))
+        if len(signs) > 1 or (match["currency"] and match["suffix"]) or math.isinf(number):
+            return None
+        number = number / 100 if match["suffix"] == "%" else number
+        return -number if signs and signs[0] != "+" else number
+    if match := _FRACTION.fullmatch(text):
+        return (float(match[2]) + float(match[3]) / float(match[4])) * (-1 if match[1] else 1)
+    return read_moment(text)
+
+
+def _refusal(value: Any) -> Exception:
+    if type(value) is ErrorValue:
+        return Failure(value)
+    return Differs(value) if hasattr(value, "kinds") else Failure(VALUE)
+
+
+def to_number(value: Any) -> float:
+    kind = type(value)
+    if kind is float:
+        return value
+    if value is None or kind is bool:
+        return 1.0 if value else 0.0
+    if kind is str and (number := read_number(value)) is not None:
+        return number
+    raise _refusal(value)
+
+
+def to_flag(value: Any) -> bool:
+    kind = type(value)
+    if kind is bool or kind is float or value is None:
+        return bool(value)
+    if kind is str and value.upper() in ("TRUE", "FALSE"):
+        return value.upper() == "TRUE"
+    raise _refusal(value)
+
+
+def to_text(value: Any) -> str:
+    kind = type(value)
+    if kind is str:
+        return value
+    if kind is float:
+        return number_text(value)
+    if kind is bool:
+        return "TRUE" if value else "FALSE"
+    if value is None:
+        return ""
+    raise _refusal(value)
+
+
+def number_text(number: float) -> str:
+    """A number as "&" writes it: 15 digits, in scientific form where it would take more than 20 characters."""
+    if number.is_integer() and abs(number) < 1e15:
+        return str(int(number))
+    exact = Decimal(f"{number:.15g}").normalize()
+    plain = f"{exact:f}"
+    if len(plain.lstrip("-")) <= 20:
+        return plain
+    mantissa, _, exponent = f"{exact:E}".partition("E")
+    return f"{mantissa}E{int(exponent):+03d}"
+
+
+def to_15_digits(number: float) -> float:
+    return float(f"{number:.15g}")
+
+
+def round_decimal(number: float, digits: int, mode: str = ROUND_HALF_UP) -> Decimal:
+    """Round the 15 digits that Excel shows, so that 2.675 goes up although its binary value is a little less."""
+    return Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(-max(-320, min(digits, 340))), mode, _WIDE)
+
+
+def snapped_sum(left: float, right: float) -> float:
+    """The sum, or exactly 0 where it is only the rounding error of its terms."""
+    total = left + right
+    return 0.0 if abs(total) < SNAP_ULPS * math.ulp(left) else total
+
+
+@lru_cache(maxsize=65_536)
+def collation_key(text: str) -> tuple[str, str]:
+    """Excel's order of text: blind to case, punctuation first, accents, hyphens and apostrophes only breaking ties."""
+    lowered = plain = text.lower()
+    if not plain.isascii():
+        plain = "".join(part for part in unicodedata.normalize("NFD", plain) if not unicodedata.combining(part))
+    return plain.translate(_COLLATION), lowered.replace("-", "\U0010ffff")
+
+
+def compare(left: Any, right: Any) -> int:
+    """-1, 0 or 1. Numbers come before text, and text before FALSE and TRUE. Neither value may be an error."""
+    if left is None:
+        left = _EMPTY_AS[type(right)]
+    if right is None:
+        right = _EMPTY_AS[type(left)]
+    kind = type(left)
+    if kind is not type(right):
+        return -1 if _RANK[kind] < _RANK[type(right)] else 1
+    if left == right:
+        return 0
+    if kind is str:
+        left, right = collation_key(left), collation_key(right)
+    elif abs(left - right) <= NEAR * abs(left):
+        left, right = to_15_digits(left), to_15_digits(right)
+    return (left > right) - (left < right)
+
+
+def identity(value: Any) -> Any:
+    """A key that is equal for values which an exact lookup takes to be the same."""
+    kind = type(value)
+    return value.lower() if kind is str else (value,) if kind is bool else value
