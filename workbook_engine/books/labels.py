@@ -59,6 +59,16 @@ def row_label(book: Book, cell: Cell) -> str:
     return _from_left(book.sheets[cell.sheet], cell.row, cell.column)[0]
 
 
+def is_period(book: Book, cell: Cell) -> bool:
+    """Whether a cell is a year, a date or a period's number in a row of them."""
+    values = book.sheets[cell.sheet].values
+    value, *beside = (values.get((cell.row, cell.column + offset)) for offset in (0, -1, 1))
+    if not isinstance(value, float):
+        return False
+    steps = [abs(other - value) for other in beside if isinstance(other, float)]
+    return bool(_numbered_period(book, cell, value, steps))
+
+
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     folded = normalize(text)

@@ -19,6 +19,7 @@ _NUMBER = re.compile(
     (?P<after>(?:[-)%x×\ ]|{_CURRENCY})*)""",
     re.VERBOSE,
 )
+_HAS_DIGIT = re.compile(r"\d")
 _MAX_LENGTH = 100
 _NOT_A_NUMBER = "is not a number"
 
@@ -75,3 +76,13 @@ def _plain_digits(digits: str, *, ratio: bool, euros: bool) -> str:
         if grouped and re.fullmatch(r"\d*", fraction):
             return re.sub(r"\D", "", whole) + "." + fraction
     raise ValueError("has its commas, points or spaces in unexpected places")
+
+
+def typed_number(text: str) -> float | None:
+    """As `parse_number`, with None for text that is no number or is ambiguous."""
+    if not _HAS_DIGIT.search(text):
+        return None
+    try:
+        return parse_number(text)
+    except ValueError:
+        return None

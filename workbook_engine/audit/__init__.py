@@ -1,0 +1,1 @@
+"""Finding faults in any workbook, explaining its numbers and comparing its versions."""

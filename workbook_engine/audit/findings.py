@@ -1,0 +1,115 @@
+"""What an audit returns."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from workbook_engine.audit.display import JsonValue, count
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from workbook_engine.audit.maps import SheetMap
+
+Severity = Literal["error", "warning", "note"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
+
+
+@dataclass(frozen=True)
+class Output:
+    """A key output of a workbook; `shown` is its value as text."""
+
+    cell: str
+    label: str
+    value: JsonValue
+    shown: str
+
+
+@dataclass(frozen=True)
+class Effect:
+    """How a cell moves. `size` is the change as a share of the larger value: 1 where one of the two is no number."""
+
+    cell: str
+    label: str
+    before: JsonValue
+    after: JsonValue
+    size: float
+    shown: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fault, in all the cells that it was copied to.
+
+    `content` is what the first cell holds and `repair` what it should hold. `effects` are the key outputs that the
+    repair moves, the largest move first; None where nothing was recomputed.
+    """
+
+    rule: str
+    severity: Severity
+    cells: tuple[str, ...]
+    message: str
+    where: str = ""
+    label: str = ""
+    content: str = ""
+    repair: str | None = None
+    effects: tuple[Effect, ...] | None = None
+    waiver: str | None = None
+
+    @property
+    def impact(self) -> float:
+        return self.effects[0].size if self.effects else 0.0
+
+    @property
+    def worth(self) -> str:
+        """The effects in words."""
+        if self.effects is None:
+            return ""
+        moves = [f"{effect.label or effect.cell}: {effect.shown}" for effect in self.effects]
+        return "; ".join(moves) or "No key output moves with today's inputs."
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The findings in one workbook, ranked by effect. `error` says why a file in a folder could not be audited."""
+
+    path: Path
+    findings: tuple[Finding, ...] = ()
+    waived: tuple[Finding, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    formulas: int = 0
+    error: str | None = None
+    maps: tuple["SheetMap", ...] = field(default=(), repr=False)
+
+    def count(self, severity: Severity) -> int:
+        return sum(finding.severity == severity for finding in self.findings)
+
+    @property
+    def summary(self) -> str:
+        counts = ", ".join(count(self.count(severity), severity) for severity in SEVERITIES)
+        waived = f" ({len(self.waived):,} waived)" if self.waived else ""
+        return self.error or f"{counts}{waived} in {count(self.formulas, 'formula')}"
+
+    @property
+    def ok(self) -> bool:
+        """Whether the file was read and has no finding of severity "error"."""
+        return self.error is None and not self.count("error")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "file": str(self.path),
+            "ok": self.ok,
+            **({"error": self.error} if self.error else {}),
+            "formulas": self.formulas,
+            "counts": {severity: self.count(severity) for severity in SEVERITIES},
+            "outputs": [asdict(output) for output in self.outputs],
+            "findings": [asdict(finding) for finding in self.findings],
+            "waived": [asdict(finding) for finding in self.waived],
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each finding."""
+        import pandas as pd
+
+        columns = ["rule", "severity", "where", "label", "message", "content", "repair", "impact", "worth"]
+        return pd.DataFrame([[getattr(item, name) for name in columns] for item in self.findings], columns=columns)

@@ -1,0 +1,30 @@
+"""Defined names and formulas that point to cells that were deleted."""
+
+from collections.abc import Iterator
+
+from workbook_engine.audit.display import count, listing
+from workbook_engine.audit.rule import Fault, rule
+from workbook_engine.audit.survey import Survey
+from workbook_engine.books.book import ErrorValue
+from workbook_engine.calc import ErrorLiteral, walk
+
+
+@rule("broken-reference", "warning", "A defined name or a formula points to deleted cells")
+def check(survey: Survey) -> Iterator[Fault]:
+    idle = []
+    for defined in survey.book.names:
+        if "#REF!" not in defined.text.upper():
+            continue
+        if readers := survey.usage.name_readers.get(defined):
+            cells = sorted({cell for block in readers for cell in block.cells})
+            yield Fault(cells, f"The name {defined.name} is ={defined.text}: its cells were deleted.")
+        elif not defined.hidden:
+            idle.append(defined.name)
+    if idle:
+        message = f"Deleted cells are behind {count(len(idle), 'defined name')} that no formula uses: {listing(idle)}."
+        yield Fault([], message, "note")
+    for block in survey.blocks:
+        # Where the error shows, error-value reports it.
+        cells = [cell for cell in block.cells if survey.value(cell) is not ErrorValue.REF]
+        if cells and any(isinstance(node, ErrorLiteral) and node.value is ErrorValue.REF for node in walk(block.tree)):
+            yield Fault(cells, "The formula holds #REF! in a part that is not taken today, or whose error it hides.")

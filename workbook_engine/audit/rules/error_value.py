@@ -1,0 +1,56 @@
+"""Error values, at the cells where they arise."""
+
+from collections.abc import Iterator
+
+from workbook_engine.audit.display import count
+from workbook_engine.audit.rule import Fault, rule
+from workbook_engine.audit.survey import Survey
+from workbook_engine.books.book import Cell, ErrorValue
+
+_CAUSES = {
+    ErrorValue.DIV0: "it divides by zero or by an empty cell",
+    ErrorValue.REF: "it refers to cells that were deleted or lie outside its range",
+    ErrorValue.NAME: "it uses a name or function that does not exist",
+    ErrorValue.VALUE: "it has text, or a range, where it needs one number",
+    ErrorValue.NA: "it does not find what it looks up",
+    ErrorValue.NUM: "no number answers it",
+    ErrorValue.SPILL: "other cells block its result",
+}
+_MOST_TRACED = 25
+
+
+@rule("error-value", "error", "An error value arises here")
+def check(survey: Survey) -> Iterator[Fault]:
+    errors = {cell: value for cell, value in survey.computed.items() if isinstance(value, ErrorValue)}
+    for name, sheet in survey.book.sheets.items():
+        for position, value in sheet.values.items():
+            if isinstance(value, ErrorValue) and (cell := Cell(name, *position)) not in survey.computed:
+                errors[cell] = value
+    in_cycles = {cell for cycle in survey.calculator.cycles() for cell in cycle.cells}
+    roots = [
+        cell
+        for cell, error in errors.items()
+        if cell not in in_cycles
+        and (cell[1:] not in survey.layouts[cell.sheet].filled or survey.tree(cell))
+        and not any(errors.get(source) is error for source in survey.calculator.precedents(cell))
+    ]
+    on_purpose = {cell for block, _ in survey.calls("NA") for cell in block.cells}
+    for number, cells in enumerate(survey.by_block(sorted(roots))):
+        first, error = cells[0], errors[cells[0]]
+        is_used = any(map(survey.usage.is_used, cells))
+        heirs = 0
+        if is_used and number < _MOST_TRACED:
+            heirs = len(errors.keys() & set(survey.calculator.all_dependents(cells)) - set(cells))
+        spread = f" It spreads to {count(heirs, 'more cell')}." if heirs else ""
+        if survey.book.formula(first) is None:
+            yield Fault(
+                cells, f"{error} is typed or pasted here.{spread}", None if heirs else "warning" if is_used else "note"
+            )
+        elif error is ErrorValue.NA and first in on_purpose:
+            yield Fault(cells, f"The formula gives {error} on purpose.{spread}", "note")
+        else:
+            cause = f": {_CAUSES[error]}" if error in _CAUSES else ""
+            is_caught = (
+                is_used and not heirs and number < _MOST_TRACED and error not in (ErrorValue.REF, ErrorValue.NAME)
+            )
+            yield Fault(cells, f"The formula gives {error}{cause}.{spread}", "warning" if is_caught else None)

@@ -1,0 +1,158 @@
+"""A formula that breaks the pattern of its row or column."""
+
+from collections.abc import Iterator
+
+from workbook_engine.audit.display import same
+from workbook_engine.audit.findings import Severity
+from workbook_engine.audit.patterns.breaks import Break
+from workbook_engine.audit.patterns.differences import Slip, describe, tokens
+from workbook_engine.audit.patterns.faults import cell_of, expected_has_numbers, gather, others
+from workbook_engine.audit.patterns.layout import step
+from workbook_engine.audit.patterns.shapes import ACROSS
+from workbook_engine.audit.rule import Fault, rule
+from workbook_engine.audit.survey import Survey
+from workbook_engine.books.book import Cell
+from workbook_engine.calc import Name, Node, Reference, walk
+
+# Edits that are rarely meant, wherever they stand.
+_TAMPERING = (Slip.PLUG, Slip.OPERATOR, Slip.CONSTANT_FOR_REFERENCE)
+_MISPLACING = (Slip.REFERENCE, Slip.RANGE)
+_NEAR = 3
+
+
+@rule("inconsistent-formula", "error", "A formula breaks the pattern of its row or column")
+def check(survey: Survey) -> Iterator[Fault]:
+    def message(found: Break) -> str:
+        return f"The formula {describe(found.difference, found.cell, others(found))}."
+
+    return gather(((found, _judge(survey, found)) for found in survey.breaks if found.run.pattern), message)
+
+
+def _judge(survey: Survey, found: Break) -> Severity | None:
+    if _is_total(found):
+        return None
+    if found.allies > 1 or (found.allies and found.difference.slip not in (*_TAMPERING, *_MISPLACING)):
+        return None
+    if _is_respelling(survey, found):
+        return "note" if found.place == "inside" else None
+    if found.place != "inside":
+        return _judge_end(survey, found)
+    return _judge_in_row(found) if found.axis == ACROSS else _judge_in_column(survey, found)
+
+
+def _judge_in_row(found: Break) -> Severity | None:
+    slip = found.difference.slip
+    keep, change = found.parallels
+    is_special_column = change > keep
+    if slip in _TAMPERING or _is_near(found):
+        return "warning" if is_special_column or found.allies else "error"
+    if is_special_column or found.support < 3:
+        return None if slip in (Slip.OTHER, Slip.REFERENCES) or is_special_column else "warning"
+    return "warning" if slip is Slip.OTHER or len(found.run.cells) > 1 else "error"
+
+
+def _judge_in_column(survey: Survey, found: Break) -> Severity | None:
+    """The lines of a column are different things, so they may well have different formulas."""
+    slip = found.difference.slip
+    in_own_row = found.crossing > 1
+    if slip in _TAMPERING:
+        if slip is Slip.OPERATOR and in_own_row and found.support < 3:
+            return None
+        return "warning" if in_own_row else "error"
+    if slip in _MISPLACING:
+        if not _is_near(found) or (_is_list_of_links(found) and not _takes_anothers_cell(survey, found)):
+            return None if in_own_row or found.support < 6 else "warning"
+        return "warning" if in_own_row or found.support < 3 else "error"
+    if in_own_row or len(found.run.cells) > 1:
+        return None
+    return "warning" if found.support >= (8 if slip in (Slip.OTHER, Slip.REFERENCES) else 4) else None
+
+
+def _judge_end(survey: Survey, found: Break) -> Severity | None:
+    """First and last periods differ for good reason, so only one small edit counts, and only in an ordinary period."""
+    slip = found.difference.slip
+    if slip not in (*_TAMPERING, *_MISPLACING, Slip.FUNCTION, Slip.SIGN):
+        return None
+    keep, change = found.parallels
+    if len(found.run.cells) > 1:
+        changes_midway = found.axis == ACROSS and (slip in _TAMPERING or _is_near(found))
+        return None if not changes_midway else "warning" if keep > change and found.crossing == 1 else "note"
+    if not expected_has_numbers(survey, found) and (slip is not Slip.OPERATOR and slip is not Slip.PLUG):
+        return None
+    if found.crossing > 1 and (found.axis != ACROSS or slip is not Slip.PLUG):
+        return None
+    if slip in _TAMPERING:
+        is_seed = slip is Slip.CONSTANT_FOR_REFERENCE and found.place == "first" and _replaces_earlier_period(found)
+        return None if is_seed else "warning"
+    if slip in _MISPLACING:
+        if not _is_near(found) or (_is_list_of_links(found) and not _takes_anothers_cell(survey, found)):
+            return None
+        return "warning" if keep >= change else None
+    return "warning" if found.axis == ACROSS and found.support >= 3 and keep > change else None
+
+
+def _is_near(found: Break) -> bool:
+    distance = found.difference.distance
+    return found.difference.slip in _MISPLACING and distance is not None and distance <= _NEAR
+
+
+def _is_list_of_links(found: Break) -> bool:
+    """A summary picks its lines from here and there; that two of them lie evenly apart is chance."""
+    return found.axis != ACROSS and len(tokens(found.trend.pattern.plain, found.cell)) <= 2
+
+
+def _takes_anothers_cell(survey: Survey, found: Break) -> bool:
+    """Whether a link points to nothing, to another column, or to the cell that its neighbour links to."""
+    actual, expected = found.difference.found, found.difference.expected
+    assert actual and expected and actual.area and expected.area
+    place = survey.area(actual.node, cell_of(found))
+    if place is None or survey.value(Cell(place[0], *actual.area[:2])) is None:
+        return True
+    if actual.area.left != expected.area.left:
+        return found.support >= 3 and actual.area.top == expected.area.top
+    beside = [step(found.cell, found.axis, distance) for distance in (-2, -1, 1, 2)]
+    return any(
+        actual.meaning == token.meaning
+        for position in beside
+        if (pattern := found.layout.pattern(position))
+        for token in tokens(pattern.plain, position)
+    )
+
+
+def _replaces_earlier_period(found: Break) -> bool:
+    expected = found.difference.expected
+    return bool(expected and expected.area and expected.area[found.axis] == found.cell[found.axis] - 1)
+
+
+def _is_total(found: Break) -> bool:
+    """Whether the cell sums up its own line, which the line's formula does not."""
+    assert found.run.pattern is not None
+
+    def reads_own_line(tree: Node) -> int:
+        cells = 0
+        for node in walk(tree):
+            if isinstance(node, Reference) and node.sheet is None:
+                area, side = node.area(found.cell), 1 - found.axis
+                cells += area.size if area[side] == area[side + 2] == found.cell[side] else 0
+        return cells
+
+    own = reads_own_line(found.run.pattern.plain)
+    return found.difference.slip in (Slip.OTHER, Slip.REFERENCES, Slip.REFERENCE) and (
+        own >= 2 > reads_own_line(found.trend.pattern.plain)
+    )
+
+
+def _is_respelling(survey: Survey, found: Break) -> bool:
+    """The same cells to the same result in other words, as in A1+A2 for SUM(A1:A2)."""
+    if found.difference.slip not in (Slip.OTHER, Slip.REFERENCES, Slip.BRACKETS):
+        return False
+    assert found.run.pattern is not None and found.expected is not None
+    cell = cell_of(found)
+
+    def cells_read(tree: Node) -> set[Cell]:
+        places = (survey.area(node, cell) for node in walk(tree) if isinstance(node, Reference | Name))
+        return {read for place in places if place for read in survey.filled(*place)}
+
+    return cells_read(found.run.pattern.tree) == cells_read(found.expected) and same(
+        survey.value(cell), survey.calculator.evaluate(found.expected, cell)
+    )

@@ -1,0 +1,33 @@
+"""A gap in a row of one formula."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from workbook_engine.audit.patterns.layout import step
+from workbook_engine.audit.patterns.shapes import ACROSS, DOWN
+from workbook_engine.audit.rule import Fault, rule
+from workbook_engine.audit.survey import Survey
+from workbook_engine.books.book import Cell
+
+
+@rule("missing-formula", "warning", "A cell that formulas read is empty in the midst of a run")
+def check(survey: Survey) -> Iterator[Fault]:
+    for name, layout in survey.layouts.items():
+        seen = set()
+        for axis in (ACROSS, DOWN):
+            for before, after in (pair for line in layout.lines[axis] for pair in pairwise(line)):
+                support = len(before.cells) + len(after.cells)
+                if (
+                    before.pattern is None
+                    or before.pattern is not after.pattern
+                    or support < (3 if axis == ACROSS else 6)
+                ):
+                    continue
+                gap = step(before.cells[-1], axis, 1)
+                cell = Cell(name, *gap)
+                is_spacer = all(layout.pattern(step(gap, 1 - axis, offset)) is None for offset in (-2, -1, 1, 2))
+                if gap not in seen and not is_spacer and survey.usage.is_used(cell):
+                    seen.add(gap)
+                    message = f"The cell is empty between {support} copies of one formula, and other formulas read it."
+                    is_sparse = sum(layout.is_empty(step(gap, axis, offset)) for offset in range(-4, 5)) > 3
+                    yield Fault([cell], message, "note" if is_sparse else None, {cell: before.pattern.tree})

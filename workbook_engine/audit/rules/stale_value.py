@@ -1,0 +1,91 @@
+"""A stored value that its formula does not give."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from workbook_engine.audit.display import count, same, show_pair
+from workbook_engine.audit.rule import Fault, rule
+from workbook_engine.audit.survey import Survey
+from workbook_engine.books.book import Book, Cell, Value
+from workbook_engine.books.writer import stored_form
+from workbook_engine.calc import Calculator, Call, Node, Unary, walk
+
+CODE = "stale-value"
+# Excel finds these by iteration, and stops sooner than we do.
+_ROOT_FINDERS = ("IRR", "XIRR", "RATE", "YIELD")
+
+
+@rule(CODE, "error", "A stored value differs from the recomputed one")
+def check(survey: Survey) -> Iterator[Fault]:
+    book = survey.book
+    stored = {cell: value for cell in survey.computed if (value := book.value(cell)) is not None}
+    if survey.computed and (not stored or (book.calculation.recalculate_on_load and not any(stored.values()))):
+        yield Fault([], "The file stores no results, so previews and Protected View show none.", "note")
+        return
+    stale = [cell for cell, value in stored.items() if not agrees(book, value, survey.computed[cell])]
+    roots = _roots(survey, stale)
+    for cells in survey.by_block(roots):
+        shown, computed = show_pair(book, cells[0], stored[cells[0]], survey.computed[cells[0]])
+        message = f"The file shows {shown}, but the formula gives {computed}."
+        if len(stale) > len(roots):
+            message += f" In the whole workbook, {count(len(stale), 'value')} are out of date."
+        yield Fault(cells, message)
+
+
+def agrees(book: Book, stored: Value, computed: Value, relative: float = 1e-6) -> bool:
+    if computed is None and stored == 0:
+        return True
+    if book.calculation.iterate:
+        relative = max(relative, 1e-5)
+    slack = (
+        book.calculation.iterate_delta * 10
+        if book.calculation.iterate and abs(stored if isinstance(stored, float) else 0) > 10
+        else 1e-6
+    )
+    return same(stored, stored_form(computed), relative=relative, absolute=slack)
+
+
+def _roots(survey: Survey, stale: list[Cell]) -> list[Cell]:
+    """The cells that are wrong even by the stored values of their precedents. The others only inherit."""
+    if not stale:
+        return []
+    as_stored = Calculator(_without_formulas(survey.valued))
+    unsteady = {cell for cycle in survey.calculator.cycles() if not cycle.converged for cell in cycle.cells}
+    unsteady.update(item.cell for item in survey.calculator.uncomputed())
+    excused = unsteady.union(survey.calculator.all_dependents(unsteady)) if unsteady else unsteady
+    roots, filled = [], []
+    for cell in stale:
+        tree = survey.tree(cell)
+        formula = survey.book.formula(cell)
+        if tree is None or formula is None or formula.area or _reads_formulas(tree):
+            filled += [] if cell in excused else [cell]
+        elif cell not in unsteady:
+            loose = any(isinstance(node, Call) and node.name in _ROOT_FINDERS for node in walk(tree))
+            if not agrees(
+                survey.book, survey.book.value(cell), as_stored.evaluate(tree, cell), 1e-4 if loose else 1e-6
+            ):
+                roots.append(cell)
+    if filled:
+        sources = [
+            *roots,
+            *(
+                cell
+                for cell in filled
+                if survey.book.formula(cell) and cell[1:] not in survey.layouts[cell.sheet].filled
+            ),
+        ]
+        inheriting = set(survey.calculator.all_dependents(sources)) if sources else set()
+        roots += [cell for cell in filled if cell not in inheriting]
+    return roots
+
+
+def _reads_formulas(tree: Node) -> bool:
+    functions = ("SUBTOTAL", "AGGREGATE", "ISFORMULA", "FORMULATEXT")
+    return any(
+        (isinstance(node, Call) and node.name in functions) or (isinstance(node, Unary) and node.operator == "#")
+        for node in walk(tree)
+    )
+
+
+def _without_formulas(book: Book) -> Book:
+    return replace(book, sheets={name: replace(sheet, formulas={}) for name, sheet in book.sheets.items()})

@@ -1,0 +1,126 @@
+"""`wbe audit`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from workbook_engine.cli.common import PATH, json_option, print_json, print_table, progress_bar, say
+
+if TYPE_CHECKING:
+    from workbook_engine.audit.findings import Audit, Finding
+
+_MOST_FINDINGS = 25
+_LONGEST_FORMULA = 160
+
+
+def _list_rules(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from workbook_engine.audit.rules import all_rules
+
+        print_table(["Rule", "Up to", "Finds"], [[r.code, r.severity, r.summary] for r in all_rules().values()])
+        context.exit()
+
+
+def _codes(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> list[str]:
+    return [code for text in texts for code in text.split(",") if code.strip()]
+
+
+@click.command("audit")
+@click.argument("paths", metavar="FILE_OR_FOLDER...", nargs=-1, required=True, type=PATH)
+@click.option("-o", "--out", "outs", type=PATH, multiple=True, help="Write a report: .html, .xlsx or .json.")
+@click.option("--output", "outputs", multiple=True, metavar="CELL_OR_NAME", help="A key output to rank findings by.")
+@click.option("--select", multiple=True, metavar="RULE,...", callback=_codes, help="Run only these rules.")
+@click.option("--ignore", multiple=True, metavar="RULE,...", callback=_codes, help="Leave these rules out.")
+@click.option("--waive", multiple=True, metavar="'RULE PLACE'", help="Accept findings, as in 'typed-over Debt!F12'.")
+@click.option("--waivers", "waiver_file", type=PATH, help="A text file with one waiver on each line.")
+@click.option("--all", "show_all", is_flag=True, help="Print every finding, notes included.")
+@click.option("--rules", is_flag=True, is_eager=True, expose_value=False, callback=_list_rules, help="List the rules.")
+@json_option
+def command(
+    paths: tuple[Path, ...],
+    outs: tuple[Path, ...],
+    outputs: tuple[str, ...],
+    select: list[str],
+    ignore: list[str],
+    waive: tuple[str, ...],
+    waiver_file: Path | None,
+    show_all: bool,
+    as_json: bool,
+) -> None:
+    """Find the faults in workbooks, and what each is worth.
+
+    The exit status is 1 if there are errors, and 2 if a file could not be read.
+    """
+    from workbook_engine.audit.auditor import audit_workbook
+    from workbook_engine.audit.waivers import read_waivers
+    from workbook_engine.report.findings import audits_document, report_format, write_findings
+
+    waivers = [*waive, *(read_waivers(waiver_file) if waiver_file else ())]
+    maps = "html" in [report_format(out, paths) for out in outs]
+    options: dict[str, Any] = {"outputs": outputs, "select": select, "ignore": ignore, "waivers": waivers, "maps": maps}
+    result: Audit | list[Audit]
+    if len(paths) == 1 and not paths[0].is_dir():
+        result = audit_workbook(paths[0], **options)
+    else:
+        from workbook_engine.audit.folder import audit_folder, workbook_files
+
+        files = workbook_files(paths)
+        for out in outs:
+            report_format(out, files)
+        with progress_bar("Auditing") as progress:
+            result = audit_folder(files, progress=progress, **options)
+    audits = result if isinstance(result, list) else [result]
+    if as_json:
+        print_json(audits_document(result))
+    elif isinstance(result, list):
+        _print_folder(audits, show_all)
+    else:
+        _print_audit(result, show_all)
+    for out in outs:
+        write_findings(result, out)
+        say(f"Wrote {out}", aside=as_json)
+    for audit in audits:
+        if audit.error:
+            say(f"Error: {audit.error}", aside=True)
+    click.get_current_context().exit(max(2 if audit.error else int(not audit.ok) for audit in audits))
+
+
+def _print_folder(audits: "list[Audit]", show_all: bool) -> None:
+    rows = []
+    for audit in audits:
+        if audit.error:
+            rows.append([audit.path, "", "", "", "not audited"])
+            continue
+        if show_all:
+            _print_audit(audit, show_all)
+            say("")
+        first = next((f"{item.where}: {item.rule}" for item in audit.findings if item.severity != "note"), "")
+        rows.append([audit.path, audit.count("error"), audit.count("warning"), audit.count("note"), first])
+    print_table(["File", "Errors", "Warnings", "Notes", "First finding"], rows, right=[1, 2, 3])
+
+
+def _print_audit(audit: "Audit", show_all: bool) -> None:
+    say(f"{audit.path}: {audit.summary}")
+    for output in audit.outputs:
+        say(f"  {output.label or 'Output'} ({output.cell}): {output.shown}")
+    serious = [finding for finding in audit.findings if finding.severity != "note"]
+    shown = audit.findings if show_all else serious[:_MOST_FINDINGS]
+    for finding in shown:
+        _print_finding(finding)
+    if len(shown) < len(audit.findings):
+        say(f"\n{len(audit.findings) - len(shown):,} more: give --all, or write a report with -o audit.html.")
+
+
+def _print_finding(finding: "Finding") -> None:
+    def short(formula: str) -> str:
+        return formula if len(formula) <= _LONGEST_FORMULA else formula[:_LONGEST_FORMULA] + "..."
+
+    colour = {"error": "red", "warning": "yellow", "note": None}[finding.severity]
+    click.secho(f"\n{finding.severity} ", fg=colour, bold=True, nl=False)
+    say(f"{finding.rule}  {finding.where}  {finding.label}".rstrip())
+    say(f"  {finding.message}")
+    if finding.repair:
+        say(f"  Holds:  {short(finding.content)}\n  Repair: {short(finding.repair)}")
+    if finding.worth:
+        say(f"  Effect: {finding.worth}")
