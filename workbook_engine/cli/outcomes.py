@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -49,22 +49,24 @@ def _print_figures(outcome: Outcome) -> None:
     from workbook_engine.models.catalog import load_model
 
     model = load_model(outcome.template)
-    values = {**outcome.inputs, **outcome.results}
+    values: dict[str, Any] = {**outcome.inputs, **outcome.results}
     solved = [(f"Solved: {model[key].label}", model[key]) for key in outcome.solved]
     lines = [*solved, *((item.label, item) for item in model.headline)]
     rows = [
         (label, item.unit.show(values[item.key]), item.unit.label.replace("%", "").strip()) for label, item in lines
-    ]  # type: ignore[arg-type]
+    ]
     print_table(["Result", "Value", ""], rows, title=str(outcome.inputs["project_name"]), right=[1])
     rows = []
     for target, found in zip(model.targets, outcome.targets, strict=True):
-        if found.met is not None:
+        unit = target.achieved.unit
+        if found.met is None and found.achieved is not None:
+            rows.append((found.label, unit.show(found.achieved), "", ""))
+        elif found.met is not None:
             verdict = "MISSED" if not found.met else "met, binds" if found.name in (outcome.binding or ()) else "met"
-            unit = target.achieved.unit
-            rows.append((found.label, f"{unit.show(found.achieved)} against {unit.show(found.required)}", verdict))
+            rows.append((found.label, unit.show(found.achieved), unit.show(found.required), verdict))
     if rows:
         say("")
-        print_table(["Target", "Achieved", ""], rows, right=[1])
+        print_table(["Target", "Achieved", "Required", ""], rows, right=[1, 2])
     say("")
     if outcome.binding:
         say(f"Binding: {', '.join(outcome.binding)}")
@@ -85,6 +87,4 @@ def print_check(check: CrossCheck) -> None:
         say(f"There are {len(roots) - len(rows):,} more roots; --json lists them all.")
     inherited = [difference.cell for difference in check.differences if not difference.root]
     if inherited:
-        say(
-            f"{len(inherited):,} of {check.cells:,} cells only inherit the difference, such as {', '.join(inherited[:3])}."
-        )
+        say(f"{len(inherited):,} cells only inherit the difference, such as {', '.join(inherited[:3])}.")

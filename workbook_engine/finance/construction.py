@@ -113,7 +113,7 @@ def construction_funding(m: Model, t: Timeline, capital: Item, share: Input, ter
     )
     m.notice(
         twice,
-        "As published, financing costs are counted twice, which understates the IRR; Results shows the amount and the IRR without it.",
+        "As published, the financing costs are counted twice. Summary shows the amount, and the IRR without it.",
     )
 
     def by_year(key: str, label: str, phased: Expr, at_closing: Expr) -> Computed:

@@ -34,7 +34,7 @@ class Cover:
 
 
 def cover_targets(m: Model) -> CoverTargets:
-    page = m.at(places.TARGETS)
+    page = m.at(places.LENDER)
     return CoverTargets(
         page.threshold("target_dscr_min", "Target for minimum cover", TIMES, limits.COVER, "In every loan year."),
         page.threshold("target_dscr_avg", "Target for average cover", TIMES, limits.COVER, "Over the loan years."),
@@ -50,7 +50,7 @@ def lender_adjustments(m: Model, ptc: Item, energy_margin: Expr) -> Item:
     note = "A creditworthy party guarantees the credit in cash, so it counts for cover."
     monetized = m.at(places.INCENTIVES).switch("ptc_monetized", "PTC is monetized", note)
     note = "P90 energy divided by P50 energy, for the lender's test only; 100% tests at P50."
-    tested = m.at(places.TARGETS).number(
+    tested = m.at(places.LENDER).number(
         "lender_energy_share", "Energy in the lender's test", SHARE, limits.POSITIVE_FRACTION, note, 1
     )
     page = m.at(places.COVER)
@@ -143,7 +143,7 @@ def second_cover(m: Model, cash: Item, senior: Loan, second: Loan, joint: Expr) 
         only_if(second.interest > tolerance(m), left / second.interest),
     )
     page.value("second_interest_cover_min", "Minimum times interest earned", TIMES, lowest(earned))
-    target = m.at(places.TARGETS).threshold(
+    target = m.at(places.LENDER).threshold(
         "target_second_dscr_min", "Target for the second loan's cover", TIMES, limits.COVER, "In every loan year."
     )
     at_least(m, "second_dscr_min", cover.minimum, target, yearly=cover.yearly)

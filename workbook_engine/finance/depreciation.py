@@ -23,13 +23,12 @@ class Depreciation:
     itc: Item | None
 
 
-def written_off(m: Model, t: Timeline, key: str, label: str, scheduled: Expr, base: Expr) -> Computed:
-    """The schedule's amounts until the final year, which takes all that is left."""
+def _written_off(m: Model, t: Timeline, key: str, label: str, scheduled: Expr) -> Computed:
+    """The schedule's amounts until the final year, which also takes all those of later years."""
     work = m.at(places.DEPRECIATION_WORK)
-    planned = work.row(f"_{key}_scheduled", f"{label} by schedule", USD_K, scheduled)
-    so_far = work.row(f"_{key}_so_far", f"{label} by schedule, so far", USD_K)
-    so_far.define(so_far.previous() + planned)
-    return m.at(places.EXPENSES).flow(key, label, if_(t.final, base - so_far.previous(), t.active * planned))
+    planned = work.flow(f"_{key}_scheduled", f"{label} by schedule", scheduled)
+    late = work.flow(f"_{key}_late", f"{label} due after the contract", if_(t.number > t.last_year, planned))
+    return m.at(places.EXPENSES).flow(key, label, t.active * planned + t.final * late.total)
 
 
 def _macrs_table(m: Model) -> list[Item]:
@@ -102,8 +101,7 @@ def tax_depreciation(m: Model, t: Timeline, base: Item, *, with_itc: bool = True
         "_macrs_depreciation", "MACRS, before any bonus", first_base * first_rate + second_base * second_rate
     )
     scheduled = (1 - bonus) * regular + if_(t.number.equals(1), bonus * whole)
-    yearly = written_off(m, t, "depreciation", "Depreciation", scheduled, whole)
-    m.check("The MACRS rates add up to the base", regular.total - whole)
+    yearly = _written_off(m, t, "depreciation", "Depreciation", scheduled)
     m.check("Depreciation adds up to its base", yearly.total - whole)
     return Depreciation(yearly, itc)
 
@@ -144,7 +142,7 @@ def fee_amortization(m: Model, t: Timeline, loan_fees: list[tuple[Expr, Input]],
         )
     )
     deductible = work.subtotal("_deductible_fees", "Fees that are deducted", [*bases, slow, fast])
-    yearly = written_off(m, t, "amortization", "Amortization", add_up(parts), deductible)
+    yearly = _written_off(m, t, "amortization", "Amortization", add_up(parts))
     m.check("Amortization adds up to the deductible fees", yearly.total - deductible)
     return yearly
 

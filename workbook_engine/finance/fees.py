@@ -100,7 +100,7 @@ class TypedOrComputedFees:
             self.paid[key].define(if_(self.computed, estimate, typed))
             m.notice(
                 ~self.computed & (typed > 0) & (abs(typed - estimate) > far * typed),
-                f"{label}: the typed amount is far from its estimate on Sources & Uses. Retype it, or have it computed.",
+                f"{label}: the typed amount is far from its estimate on Sources & Uses. Retype or compute it.",
             )
         return equity
 

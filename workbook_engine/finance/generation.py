@@ -57,7 +57,7 @@ def turbine_count(m: Model, rating: Rating) -> Item:
 
 
 def rating_against_a_study(m: Model) -> Rating:
-    """A study's net capacity factor already holds its availability and cable loss; only a departure moves the energy."""
+    """A study's net capacity factor already holds its availability and cable loss; a departure moves the energy."""
     inputs, work = m.at(places.PLANT), m.at(places.ENERGY_WORK)
     capacity = rated_capacity(m, "Of the layout in the resource study.")
     factor = capacity_factor(m, "From the resource study: already net of its availability and cable loss.")

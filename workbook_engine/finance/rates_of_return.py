@@ -23,11 +23,9 @@ def _trial_rates(m: Model) -> tuple[Item, Item, Item]:
         note = "Where a flow has several IRRs, the one nearest this is shown."
         m.at(places.DISCOUNTING).number("irr_guess", "Starting estimate for IRR", RATE, limits.RETURN, note, 0.1)
         table = m.at(places.ROOT_SEARCH)
-        rates = table.column("_trial_rate", "Trial rate", SHARE, TRIALS, Data(TRIALS, TRIAL_RATES))
+        table.column("_trial_rate", "Trial rate", SHARE, TRIALS, Data(TRIALS, TRIAL_RATES))
         table.column("_trial_start", "Start for IRR", SHARE, TRIALS, Data(TRIALS, _middles()))
-    else:
-        rates = m["_trial_rate"]
-    return m["irr_guess"], rates, m["_trial_start"]
+    return m["irr_guess"], m["_trial_rate"], m["_trial_start"]
 
 
 def _middles() -> list[float]:
@@ -53,6 +51,6 @@ def internal_rate(m: Model, key: str, name: str, flow: Item) -> Expr:
     )
     m.notice(
         roots > 1,
-        f"The {name.lower()} cash flow has several IRRs. The one nearest the starting estimate is shown; judge by the NPV.",
+        f"The {name.lower()} cash flow has several IRRs. That nearest the estimate is shown; judge by the NPV.",
     )
     return only_if(is_number(start), irr(flow, start))

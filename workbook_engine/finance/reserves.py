@@ -5,7 +5,6 @@ from functools import reduce
 from operator import or_
 
 from workbook_engine.finance import limits, places
-from workbook_engine.finance.depreciation import written_off
 from workbook_engine.finance.timeline import Timeline
 from workbook_engine.language.expressions import Expr
 from workbook_engine.language.functions import add_up, highest, if_, max_, min_, pick, whole_part
@@ -93,6 +92,10 @@ def overhaul_reserve(m: Model, t: Timeline, plant_cost: Expr, initial: Item, rat
 
     last_done = work.row("_overhaul_last", "Cost of the overhaul before it", USD_K)
     last_done.define(if_(t.number.equals((cycle - 1) * interval + 1), spent.previous(), last_done.previous()))
-    depreciation = written_off(m, t, "repair_depreciation", "Repair depreciation", last_done / interval, spent.total)
+    remaining = spent + last_done * (to_go - 1) / interval
+    depreciation = work.flow(
+        "repair_depreciation", "Repair depreciation", t.active * last_done / interval + t.final * remaining
+    )
+    m.check("Repair depreciation adds up to the overhauls", depreciation.total - spent.total)
     m.check("The overhaul reserve pays out what was put in", initial + deposit.total - add_up(costs) - release.total)
     return OverhaulReserve(interest, release, deposit, depreciation)

@@ -15,7 +15,7 @@ DIFFERENCE = Unit("", 3, scale=1000)
 
 
 def summarize(m: Model, results: Sequence[str], assumptions: Sequence[str] = (), size: Item | None = None) -> None:
-    """`results` and `assumptions` are keys. A check passes within the tolerance times `size`, as rounding grows with it."""
+    """`results` and `assumptions` are keys. Rounding grows with `size`, and so does what a check allows."""
     for key in results:
         m.at(places.SUMMARY_RESULTS).show(m[key])
         m.headline.append(m[key])

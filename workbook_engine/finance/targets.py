@@ -1,5 +1,7 @@
 """Targets, each met or missed, and what the solver may do to meet them."""
 
+from dataclasses import replace
+
 from workbook_engine.finance import places
 from workbook_engine.finance.constants import constant, tolerance
 from workbook_engine.language.expressions import Expr
@@ -33,7 +35,10 @@ def target(
     summary.show(achieved, label)
     switched_on = on if required is None else required > 0
     summary.beside(
-        f"_{key}_required", f"{label}: target", achieved.unit, only_if(switched_on, 0 if required is None else required)
+        f"_{key}_required",
+        f"{label}: target",
+        replace(achieved.unit, dash_for_zero=False),
+        only_if(switched_on, 0 if required is None else required),
     )
     outcome = if_(met.equals(0), "MISSED", if_(slack < tolerance(m), "met, binds", "met"))
     summary.beside(f"_{key}_outcome", f"{label}: outcome", TEXT, if_(is_number(met), outcome, "not tested"))
@@ -73,6 +78,6 @@ def solver_goals(m: Model, share: Free, room: Expr, second_share: Free | None = 
     goals["price and escalator"] = Goal((escalator,))
     goals["price and debt share and escalator"] = Goal((share, escalator))
     goals["most debt"] = Goal((share,), maximize=True)
-    note = "What `wbe solve` finds. It writes the answer into the blue cells."
-    choice = m.at(places.TARGETS).choice("solve_for", "Solve for", tuple(goals), note)
+    note = "What the command wbe solve finds. It writes the answer into the blue cells."
+    choice = m.at(places.SOLVER).choice("solve_for", "Solve for", tuple(goals), note)
     m.solving = Solving(choice, goals, m.input("energy_price"), m["coe_nominal"], room, m.input("max_debt_share"))

@@ -103,7 +103,8 @@ class _RollForward:
 
     def run(self) -> dict[Item, Array]:
         steps = [(self.years[member], _compile(member.expr, self.members)) for member in self.members]
-        for self.year in range(len(self.members[0].axis or ())):
+        for year in range(len(self.members[0].axis or ())):
+            self.year = year
             for done, step in steps:
                 done.append(step(self))
         return {member: np.concatenate(np.broadcast_arrays(*years)) for member, years in self.years.items()}

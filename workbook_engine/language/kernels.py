@@ -139,7 +139,7 @@ ELEMENTWISE: dict[str, Callable[..., Array]] = {
     "OR": lambda *values: reduce(np.logical_or, values),
     "NOT": np.logical_not,
     "ISNUMBER": lambda value: ~np.isnan(value),
-    "IFERROR": lambda value, otherwise: np.where(np.isfinite(value), value, otherwise),
+    "IFERROR": lambda value, otherwise: choose(np.isfinite(value), value, otherwise),
     "MIN": lambda *values: reduce(np.minimum, values),
     "MAX": lambda *values: reduce(np.maximum, values),
     "ABS": np.abs,

@@ -40,8 +40,9 @@ def _print(expr: Expr, references: References) -> tuple[str, int]:
             return references.stack(expr), ATOM
         case Constant(value=str(text)):
             return references.text(text), ATOM
-        case Constant(value=float(number) | int(number)):
-            return repr(number).removesuffix(".0"), ATOM if number >= 0 else PRECEDENCE["-"]
+        case Constant():
+            number = repr(expr.value).removesuffix(".0")
+            return number, PRECEDENCE["-"] if number.startswith("-") else ATOM
         case Call(name="NEG"):
             # Excel's minus binds tighter than ^, unlike Python's, so anything compound gets brackets.
             return f"-{_operand(expr.arguments[0], references, ATOM)}", PRECEDENCE["-"]

@@ -44,6 +44,10 @@ class Section:
     lines: list[Line] = field(default_factory=list)
     columns: list[Computed] = field(default_factory=list)
 
+    @property
+    def has_rows(self) -> bool:
+        return any(line.row is not None for line in self.lines)
+
     def _add_input(self, item: Input) -> Input:
         self.register(item)
         values, row = ([], item) if item.axis else ([item], None)

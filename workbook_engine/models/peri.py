@@ -44,7 +44,8 @@ RESULTS = (
 )
 ASSUMPTIONS = (
     "capacity_kw capacity_factor start_year contract_years energy_price price_escalation second_price_year "
-    "debt_share_of_cost debt_rate debt_years tax_rate ptc_mode inflation npv_discount_rate coe_discount_rate"
+    "second_energy_price debt_share_of_cost debt_rate debt_years tax_rate ptc_mode inflation npv_discount_rate "
+    "coe_discount_rate"
 )
 
 
@@ -107,7 +108,7 @@ def build() -> Model:
     macrs = depreciation.tax_depreciation(m, t, built.depreciable_base)
     deductions = [
         macrs.yearly,
-        overhauls.depreciation,
+        m.at(places.EXPENSES).show(overhauls.depreciation),
         depreciation.fee_amortization(m, t, fees.by_loan(senior, second), fees.paid["equity_fees"]),
         depreciation.expensed_at_once(m, t, "startup_expense", "Start-up cost", built.startup),
     ]

@@ -1,4 +1,4 @@
-"""A small turbine's cost per kWh against the utility's price, after Midwest Energy's capital cost recovery worksheet."""
+"""A small turbine's cost per kWh against the utility's price, after Midwest Energy's worksheet."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,6 +36,10 @@ METHOD = (
     "on Inputs.",
     "The recovery factor is computed for any rate and life. The worksheet's table has 0.0713 for 35 years at 6.5%; "
     "it should be 0.0731.",
+)
+HEADLINE = (
+    "net_cost annual_kwh cost_per_kwh cautious_cost_per_kwh hopeful_cost_per_kwh savings_per_kwh "
+    "blended_savings_per_kwh annual_savings"
 )
 TABLE_RATES = (0.035, 0.045, 0.055, 0.065, 0.075)
 TABLE_YEARS = (1, 3, 5, 10, 15, 20, 25, 30, 35, 40)
@@ -257,7 +261,6 @@ def build() -> Model:
     _factor_table(m)
 
     m.check("The cautious case costs at least as much as the hopeful one", max_(0, cost[-1] - cost[0]))
-    headline = "net_cost annual_kwh cost_per_kwh cautious_cost_per_kwh hopeful_cost_per_kwh savings_per_kwh blended_savings_per_kwh annual_savings"
-    m.headline += [m[key] for key in headline.split()]
+    m.headline += [m[key] for key in HEADLINE.split()]
     summarize(m, [])
     return m

@@ -22,7 +22,7 @@ READING = (
     "Change a blue cell and the workbook recalculates by itself: it has no macros and no circular references.",
     "Select a line's label to see its formula in words. A year is the same column on every sheet.",
     'Negative amounts are in parentheses. "n/a" marks a ratio that has no meaning, such as cover without debt.',
-    "Charts and print areas fit the contract term as it was written. `wbe run` on this file fits them again.",
+    "Charts and print areas fit the contract term as it was written. The command wbe run on this file fits them again.",
 )
 
 

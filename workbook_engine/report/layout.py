@@ -10,7 +10,7 @@ from workbook_engine.language.model import Model
 from workbook_engine.language.sections import Line, Section
 from workbook_engine.language.units import TEXT
 
-SUMMARY, INPUTS, GRAPH, ABOUT = "Summary", "Inputs", "Graph", "About"
+SUMMARY, INPUTS, GRAPH, WORKINGS, ABOUT = "Summary", "Inputs", "Graph", "Workings", "About"
 # The column before the first year stays empty, so that "the year before" is one formula across the whole row.
 LABEL, UNIT, VALUE, FIRST_YEAR = 1, 2, 3, 5
 RIGHT_PANEL = 6
@@ -63,6 +63,7 @@ class Band:
 class Page:
     name: str
     has_years: bool
+    has_right_panel: bool
     texts: list[Text] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     bands: list[Band] = field(default_factory=list)
@@ -92,7 +93,8 @@ def layout_of(model: Model) -> Layout:
 class _PageBuilder:
     def __init__(self, model: Model, name: str, sections: list[Section]) -> None:
         self.model = model
-        self.page = page = Page(name, any(line.row for section in sections for line in section.lines))
+        has_years = any(section.has_rows for section in sections)
+        self.page = page = Page(name, has_years, any(section.place.panel == "right" for section in sections))
         page.texts.append(Text(1, LABEL, model.title if name == SUMMARY else name, "title"))
         self._repeat(model["project_name"], 2, LABEL, "subtitle")
         top = self._year_header(FIRST_ROW - 1, frozen=True) + 1 if page.has_years and name != INPUTS else FIRST_ROW
@@ -130,15 +132,19 @@ class _PageBuilder:
 
     def _section(self, section: Section, row: int, shift: int) -> int:
         page, place = self.page, section.place
-        beside_another = page.name == SUMMARY and place.panel == "left" and self.model.paper == "landscape"
+        beside_another = place.panel == "left" and page.has_right_panel
         page.bands.append(Band(row, LABEL + shift, RIGHT_PANEL - 1 if beside_another else None))
         page.texts.append(Text(row, LABEL + shift, place.title, "heading"))
-        headers = place.headers
-        if page.has_years and page.name != INPUTS and any(line.row and line.values for line in section.lines):
+        headers = place.headers[: max((len(line.values) for line in section.lines), default=0)]
+        if (
+            page.has_years
+            and page.name != INPUTS
+            and any(line.row is not None and line.values for line in section.lines)
+        ):
             headers = ("Total",)
         page.texts += [Text(row, VALUE + shift + n, header, "column heading") for n, header in enumerate(headers)]
         row += 1
-        if page.name == INPUTS and any(line.row for line in section.lines):
+        if page.name == INPUTS and section.has_rows:
             row = self._year_header(row, frozen=False)
         for line in section.lines:
             row = self._line(line, row, shift)

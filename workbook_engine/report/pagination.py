@@ -9,7 +9,7 @@ from workbook_engine.report.layout import FIRST_YEAR, GRAPH, INPUTS, LABEL, RIGH
 from workbook_engine.report.xlsx import set_up_page
 
 ROW_POINTS = 13.5
-PAGE_PIXELS, PAGE_POINTS = 940, 515
+PAGE_PIXELS, PAGE_POINTS = 880, 510
 YEARS_ON_A_PAGE = 13
 NOTE_COLUMNS = 10
 
@@ -29,12 +29,14 @@ def column_widths(model: Model, page: Page) -> list[float]:
         return [fitting(LABEL, 30), 9, *[10.0] * 6]
     if page.name == SUMMARY:
         return [fitting(LABEL, 36), 9, 11, 9, 11, 2, fitting(LABEL + RIGHT_PANEL, 42), 11, 16]
+    if page.has_right_panel:
+        return [fitting(LABEL, 36), 7, 11, 10, 1, 1, fitting(LABEL + RIGHT_PANEL, 36), 7, 11, 9]
     years = len(model.years or ()) if page.has_years else 0
     if page.name == INPUTS:
         return [fitting(LABEL, 40), 11, 31, 1, *[8.5] * max(years, NOTE_COLUMNS)]
     if page.name == GRAPH and years:
         return [fitting(LABEL, 24), 8, 4, 1, *[7.0] * years]
-    return [fitting(LABEL, 44), 9, 12, 1, *[10.0] * years] if years else [fitting(LABEL, 44), 11, 14, 14]
+    return [fitting(LABEL, 44), 9, 12, 1, *[9.5] * years] if years else [fitting(LABEL, 44), 11, 14, 14]
 
 
 def set_up(sheet: Any, model: Model, page: Page, widths: list[float], last_year_column: int, last_row: int) -> None:
@@ -49,16 +51,22 @@ def set_up(sheet: Any, model: Model, page: Page, widths: list[float], last_year_
     if page.name in (SUMMARY, GRAPH) or not (page.has_years or page.name == INPUTS):
         last_column = last_year_column if page.has_years else len(widths)
         sheet.print_area(0, 0, last_row - 1, last_column - 1)
-        sheet.fit_to_pages(1, 0 if page.name not in (SUMMARY, GRAPH) and last_row > 50 else 1)
+        sheet.fit_to_pages(1, 1)
         return
 
     years = last_year_column - FIRST_YEAR + 1 if page.has_years else 0
     across = max(NOTE_COLUMNS, math.ceil(years / math.ceil(max(years, 1) / YEARS_ON_A_PAGE)))
     scale = min(100, 100 * PAGE_PIXELS // pixels(widths[: FIRST_YEAR - 1 + across]))
+    one_page_scale = int(100 * PAGE_POINTS / ((last_row + 2) * ROW_POINTS))
+    if one_page_scale > 0.8 * scale:
+        scale = min(scale, one_page_scale)
+    else:
+        rows_on_a_page = int(PAGE_POINTS * 100 / scale / ROW_POINTS) - page.header_rows - 2
+        sheet.set_h_pagebreaks(_row_breaks(page, rows_on_a_page))
     sheet.set_print_scale(scale)
+    sheet.print_across()
     sheet.repeat_columns(LABEL - 1, UNIT - 1)
     sheet.set_v_pagebreaks(list(range(FIRST_YEAR - 1 + across, last_year_column, across)))
-    sheet.set_h_pagebreaks(_row_breaks(page, int(PAGE_POINTS * 100 / scale / ROW_POINTS) - page.header_rows - 2))
     _print_areas(sheet, page, last_row, FIRST_YEAR - 1 + across, max(last_year_column, FIRST_YEAR + 6))
 
 

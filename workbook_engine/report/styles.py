@@ -27,10 +27,9 @@ INPUT = {"font_color": INPUT_BLUE, "bg_color": INPUT_FILL, "border": 1, "border_
 
 
 def number_format(unit: Unit, *, typed: bool = False) -> str:
-    """Negatives in parentheses. A typed cell shows its zero, and two more decimals where a price may be solved."""
-    decimals = unit.decimals + (2 if typed and unit.scale < 1 else 0)
-    digits = ("#,##0" if unit.grouped and not unit.percent else "0") + ("." + "0" * decimals if decimals else "")
-    digits += "%" if unit.percent else ""
+    """Negatives in parentheses. A typed cell shows its zero, and further decimals where it has them."""
+    decimals = "." + "0" * unit.decimals + ("##" if typed else "") if unit.decimals else ""
+    digits = ("#,##0" if unit.grouped and not unit.percent else "0") + decimals + ("%" if unit.percent else "")
     zero = '"–"' if unit.dash_for_zero and not typed else digits
     return f"{digits}_);({digits});{zero}_);@_)"
 

@@ -24,6 +24,7 @@ from workbook_engine.report.layout import (
     SUMMARY_CHART_ROWS,
     UNIT,
     VALUE,
+    WORKINGS,
     Entry,
     Layout,
     Page,
@@ -197,11 +198,14 @@ class _SheetWriter:
                 self._when(
                     area, {"type": "text", "criteria": "begins with", "value": word}, font_color=colour, bold=True
                 )
-        for entry in page.entries:
-            if entry.item.key.endswith("closing_balance") or entry.item.key.endswith("_closing"):
-                # What rounding leaves of a balance that is paid off would show as (0).
-                noise = {"type": "cell", "criteria": "between", "minimum": -1e-6, "maximum": 1e-6}
-                self._when((entry.cell.row, FIRST_YEAR, entry.cell.row, last), noise, num_format='"–"_);"–"_)')
+        if page.years_row and page.name not in (INPUTS, WORKINGS):
+            # What rounding leaves of a balance that is paid off would show as (0).
+            top = page.header_rows + 1
+            cell = f"{column_letters(VALUE)}{top}"
+            noise = f"=IF(ISNUMBER({cell}),AND({cell}<>0,ABS({cell})<1E-7))"
+            self._when(
+                (top, VALUE, page.last_row, last), {"type": "formula", "criteria": noise}, num_format='"–"_);"–"_)'
+            )
 
     def _charts(self) -> int:
         """Returns the last row that they cover."""
@@ -209,7 +213,7 @@ class _SheetWriter:
         if page.chart_row is None:
             return 0
         if page.name == SUMMARY:
-            size = (pagination.pixels(self.widths[RIGHT_PANEL:]) - 2, (SUMMARY_CHART_ROWS - 1) * ROW_PIXELS)
+            size = (pagination.pixels(self.widths[RIGHT_PANEL:]) - 8, (SUMMARY_CHART_ROWS - 1) * ROW_PIXELS)
             self._insert(
                 next(chart for chart in model.charts if chart.on_summary), page.chart_row, RIGHT_PANEL + 1, 0, size
             )

@@ -33,7 +33,8 @@ def new_xlsx(path: Path) -> Iterator[Any]:
         "in_memory": True,
         "strings_to_formulas": False,
         "strings_to_urls": False,
-        "default_format_properties": styles.FONT,
+        # Column widths count digits of this font, which is 7 pixels wide in every program.
+        "default_format_properties": {**styles.FONT, "font_size": 10},
     }
     workbook = xlsxwriter.Workbook(path, options)
     yield workbook

@@ -132,7 +132,7 @@ class _Reader:
                 self.project.arithmetic[item.key] = formula.text
             elif formula is not None:
                 self.project.warnings.append(
-                    f"{format_cell(cell)} ({item.label}) holds a formula. Its value is used, and a report has only the value."
+                    f"{format_cell(cell)} ({item.label}) holds a formula; a report has only its value."
                 )
         self.accept(item, raws if item.axis else raws[0])
 

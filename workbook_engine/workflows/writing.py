@@ -40,7 +40,8 @@ def write_project(project: Project, output: StrPath, inputs: Iterable[StrPath] =
         write_workbook(temporary, evaluation, passed, project.arithmetic)
         outcome.check = check = cross_check(read_project(temporary), evaluation, "builtin")
         if not check.ok:
-            failed = f"FAILED: {len(check.differences):,} cells differ from the Python model, first {check.differences[0].cell}."
+            count, first = len(check.differences), check.differences[0].cell
+            failed = f"FAILED: {count:,} cells differ from the Python model, first {first}."
             write_workbook(temporary, evaluation, failed, project.arithmetic)
         if target.exists() and not _is_as_we_wrote_it(target):
             outcome.warnings.append(f"{target.name} held other work, which is kept as {_back_up(target).name}.")
