@@ -1,4 +1,4 @@
-"""The MACRS percentages of IRS Publication 946, Tables A-1 to A-5."""
+"""The MACRS percentages of IRS Publication 946, Tables A-1 to A-5, computed from the rules behind them."""
 
 from decimal import ROUND_HALF_UP, Decimal
 

@@ -84,7 +84,6 @@ RETURN_WORK = _place("Workings", "Returns and discounting")
 
 CONSTANTS = _place("Workings", "Constants")
 MACRS_TABLE = _place("Workings", "MACRS rates (IRS Publication 946)")
-ROOT_SEARCH = _place("Workings", "Where each IRR lies: the sign of the NPV at trial rates")
 
 MASTER_CHECK = _place("Checks", "Master check")
 IDENTITIES = _place("Checks", "Accounts", "Difference", "Fails")
@@ -92,3 +91,4 @@ INPUT_RULES = _place("Checks", "Inputs", "Fails")
 TARGET_TESTS = _place("Checks", "Targets", "Margin", "Met")
 NOTICES = _place("Checks", "Notes that Summary shows when they apply", "Applies", "Number")
 NOTE_LINES = _place("Checks", "Lines for notes on Summary")
+ROOT_SEARCH = _place("Checks", "Where each IRR lies: the sign of the NPV at trial rates")

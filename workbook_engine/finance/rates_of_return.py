@@ -13,8 +13,8 @@ from workbook_engine.language.items import Axis, Item
 from workbook_engine.language.model import Model
 from workbook_engine.language.units import COUNT, RATE, SHARE
 
-# From -99% to over 100,000%, closest around 8%. No round rate is among them: a solved IRR would make its sign noise.
-TRIAL_RATES = [round(math.expm1(0.0777 + 0.2 * math.sinh(0.14 * step)), 5) for step in range(-28, 32)]
+# From -99% to 80,000%, closest around 8%. No round rate is among them: a solved IRR would make its sign noise.
+TRIAL_RATES = [round(math.expm1(0.0777 + 0.2 * math.sinh(0.14 * step)), 5) for step in range(-28, 31)]
 TRIALS = Axis(range(len(TRIAL_RATES)))
 
 

@@ -92,7 +92,7 @@ def _net_cost(m: Model, page: Section, capacity: Input) -> Columns:
     grants = inputs.number(
         "grants", "Grants", USD, limits.AMOUNT, "Money that you need not repay, other than the tax credit.", 0
     )
-    note = "Of the installed cost. Check today's law; enter 0% if you owe too little tax to use it."
+    note = "Of the installed cost. The worksheet has 30%; enter what today's law allows and you can use."
     credit_rate = inputs.number("tax_credit_rate", "Federal tax credit", SHARE, limits.FRACTION, note, 0)
     note = "A larger turbine gets no credit."
     largest = inputs.number(

@@ -28,7 +28,7 @@ class Text:
     role: Role
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """An item's first cell. A row runs to the right from it, and a table's column runs `down`."""
 
@@ -73,7 +73,7 @@ class Page:
     chart_row: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     model: Model
     pages: dict[str, Page]
@@ -171,7 +171,7 @@ class _PageBuilder:
 
     def _table(self, columns: list[Computed], row: int) -> int:
         """An empty row under the headings serves as "the step before" of the first line."""
-        for column, item in enumerate(columns, FIRST_YEAR):
+        for column, item in enumerate(columns, VALUE):
             self.page.texts.append(Text(row, column, item.label, "column heading"))
             self.page.entries.append(Entry(item, Cell(self.page.name, row + 2, column), down=True))
         return row + 2 + len(columns[0].axis or ())

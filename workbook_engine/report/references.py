@@ -1,6 +1,7 @@
 """The formula text of each cell, with the items' places filled in."""
 
 from collections.abc import Callable
+from functools import cache
 
 from workbook_engine.books.address import column_letters
 from workbook_engine.books.book import Cell
@@ -24,8 +25,14 @@ def has_formula(item: Item) -> bool:
     return isinstance(item, Computed) and not isinstance(item.expr, Constant | Data)
 
 
-def formulas_of(layout: Layout, entry: Entry, moved: Mover = lambda cell: cell) -> list[str]:
-    """One formula for each step. `moved` says where a cell is now, in a file with inserted rows or columns."""
+@cache
+def formulas_of(layout: Layout, entry: Entry) -> list[str]:
+    """One formula for each step."""
+    return moved_formulas(layout, entry, lambda cell: cell)
+
+
+def moved_formulas(layout: Layout, entry: Entry, moved: Mover) -> list[str]:
+    """The same in a file with inserted rows or columns; `moved` says where a cell is now."""
     assert isinstance(entry.item, Computed)
     references = _References(layout, moved(entry.cell).sheet, moved, entry.steps)
     template = formula_text(entry.item.expr, references)

@@ -92,7 +92,9 @@ class _SheetWriter:
         self.evaluation, self.arithmetic = evaluation, arithmetic
         self.sheet = workbook.add_worksheet(page.name, worksheet_class=PlainFormulaSheet)
         self.model = model = layout.model
-        self.widths = pagination.column_widths(model, page)
+        self.values = {entry: cell_values(evaluation, entry.item) for entry in page.entries}
+        self.widths = pagination.column_widths(model, page, self.values)
+        self.rows_with_years = {entry.cell.row for entry in page.entries if entry.item.axis}
         self.last_step = 0
         if model.years and model.calendar:
             self.last_step = model.years.steps.index(int(evaluation.single(model.calendar.last)))
@@ -126,11 +128,11 @@ class _SheetWriter:
             if entry.role == "strong" and entry.item.axis:
                 self._fill(entry.cell.row, UNIT, FIRST_YEAR - 1, styles.STRONG)
             if entry.down:
-                self.sheet.set_row(entry.cell.row - 3, 50)
+                self.sheet.set_row(entry.cell.row - 3, 38)
                 self.sheet.set_row(entry.cell.row - 2, 4)
 
     def _entry(self, entry: Entry) -> None:
-        item, values = entry.item, cell_values(self.evaluation, entry.item)
+        item, values = entry.item, self.values[entry]
         look = {"align": "left" if entry.cell.column == LABEL else "right"}
         if item.unit is not TEXT:
             look["num_format"] = styles.number_format(item.unit, typed=isinstance(item, Input))
@@ -147,9 +149,7 @@ class _SheetWriter:
         for cell, formula, value in zip(cells, formulas_of(self.layout, entry), values, strict=True):
             checked(self.sheet.write_formula(cell.row - 1, cell.column - 1, formula, style, value))
         is_first_on_its_line = entry.cell.column == (FIRST_YEAR if item.axis else VALUE) and not entry.down
-        is_a_total = not item.axis and any(
-            other.cell.row == entry.cell.row and other.item.axis for other in self.page.entries
-        )
+        is_a_total = not item.axis and entry.cell.row in self.rows_with_years
         if is_first_on_its_line and not is_a_total and entry.role != "header" and not isinstance(item.expr, Item):
             row = entry.cell.row - 1
             checked(self.sheet.data_validation(row, LABEL - 1, row, LABEL - 1, explanation(item)))
@@ -183,8 +183,7 @@ class _SheetWriter:
     def _conditional_formats(self) -> None:
         page, last = self.page, len(self.widths)
         if page.years_row:
-            tables = [entry.cell.row - 4 for entry in page.entries if entry.down]
-            top, bottom = page.years_row, min([page.last_row, *tables])
+            top, bottom = page.years_row, page.last_row
             past = f"={column_letters(FIRST_YEAR)}${top}>${column_letters(VALUE)}${top}"
             self._when((top, FIRST_YEAR, bottom, last), {"type": "formula", "criteria": past}, font_color=styles.DIM)
         if page.name == SUMMARY:
@@ -198,7 +197,7 @@ class _SheetWriter:
                 self._when(
                     area, {"type": "text", "criteria": "begins with", "value": word}, font_color=colour, bold=True
                 )
-        if page.years_row and page.name not in (INPUTS, WORKINGS):
+        if page.name not in (SUMMARY, INPUTS, WORKINGS):
             # What rounding leaves of a balance that is paid off would show as (0).
             top = page.header_rows + 1
             cell = f"{column_letters(VALUE)}{top}"

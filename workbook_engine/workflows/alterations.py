@@ -11,7 +11,7 @@ from workbook_engine.language.evaluation import Evaluation
 from workbook_engine.language.items import Input
 from workbook_engine.report.about import FIRST_ROW, about_lines
 from workbook_engine.report.layout import ABOUT, Entry
-from workbook_engine.report.references import formulas_of, has_formula
+from workbook_engine.report.references import formulas_of, has_formula, moved_formulas
 from workbook_engine.report.workbook import cell_values
 from workbook_engine.workflows.locating import Located
 from workbook_engine.workflows.project import Project
@@ -39,12 +39,17 @@ def alterations(project: Project, evaluation: Evaluation) -> list[Alteration]:
     def moved(cell: Cell) -> Cell:
         return inputs.get(cell) or located.moved(cell)
 
+    in_place = located.is_unmoved and all(own == cell for own, cell in inputs.items())
+
+    def formulas(entry: Entry) -> list[str]:
+        return formulas_of(located.layout, entry) if in_place else moved_formulas(located.layout, entry, moved)
+
     found = []
     for entry in entries.values():
         if isinstance(entry.item, Input):
             continue
         live = has_formula(entry.item)
-        expected = formulas_of(located.layout, entry, moved) if live else cell_values(evaluation, entry.item)
+        expected = formulas(entry) if live else cell_values(evaluation, entry.item)
         for step, wanted in zip(entry.steps, expected, strict=True):
             cell = located.find(entry.at(step))
             reason = (

@@ -83,6 +83,14 @@ class Located:
                 names[name] = sheet
                 self.pages[name] = _place(page, book.sheets[sheet], texts[sheet])
 
+    @property
+    def is_unmoved(self) -> bool:
+        return all(
+            name == place.sheet
+            and all(own == now for lines in (place.rows, place.columns) for own, now in lines.items())
+            for name, place in self.pages.items()
+        )
+
     def find(self, cell: Cell) -> Cell | None:
         place = self.pages.get(cell.sheet)
         if place is None or cell.row not in place.rows or cell.column not in place.columns:

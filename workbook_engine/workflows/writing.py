@@ -35,7 +35,7 @@ def write_project(project: Project, output: StrPath, inputs: Iterable[StrPath] =
         # About states the outcome before it is known; a file of which it proves untrue is written again.
         passed = (
             f"Passed when this file was written: a separate evaluator computed its {cells:,} formulas, and each agreed "
-            f"with the Python model to {TOLERANCE:.0e}. `wbe check` repeats this on an edited file."
+            f"with the Python model to {TOLERANCE:.0e}. The command wbe check repeats this on an edited file."
         )
         write_workbook(temporary, evaluation, passed, project.arithmetic)
         outcome.check = check = cross_check(read_project(temporary), evaluation, "builtin")
