@@ -35,7 +35,10 @@ Result = TypeVar("Result")
 
 
 class Cycle(NamedTuple):
-    """Cells that depend on one another by the branches taken. `iterated` is the workbook's setting."""
+    """Cells that depend on one another by the branches taken. `iterated` is the workbook's setting.
+
+    Even where that is off, the cells hold the values at which they settle; if they do not, they are `uncomputed`.
+    """
 
     cells: tuple[Cell, ...]
     iterated: bool
@@ -128,7 +131,7 @@ class Calculator:
         self._replace(self._program.key(cell), _as_value(value))
 
     def set_formula(self, cell: Cell, formula: str | Node) -> None:
-        """Put a formula, as text or as a tree, in a cell. An array formula or a spill stays one. Raises FormulaError."""
+        """Put a formula, as text or a tree, in a cell. An array formula or a spill stays one. Raises FormulaError."""
         program, key, place = self._program, self._program.key(cell), (cell.row, cell.column)
         tree = parse(formula, place) if isinstance(formula, str) else formula
         filled = program.filled.get(key)

@@ -1,7 +1,7 @@
 """Computing many scenarios in one pass over the cells between their inputs and their outputs."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +26,7 @@ class _Subset(Reader):
     """Some of a frame's scenarios, for one cell that cannot be computed for all at once."""
 
     def __init__(self, parent: Frame, scenarios: Indices) -> None:
+        self.fork: Vector | None = None
         self.program, self.parent, self.scenarios, self.size = parent.program, parent, scenarios, len(scenarios)
 
     def __missing__(self, key: int) -> Any:
@@ -35,9 +36,9 @@ class _Subset(Reader):
     def read(self, area: Range) -> Grid:
         return self.parent.read(area).take(self.scenarios)
 
-    def note_fork(self, selector: Vector) -> None:
-        assert isinstance(self.parent, Batch)
-        self.parent.fork = assemble(self.parent.size, [(self.scenarios, selector)])
+    def note_fork(self, key: int, selector: Vector) -> None:
+        self.fork = selector
+        self.parent.note_fork(key, assemble(self.parent.size, [(self.scenarios, selector)]))
 
 
 class Batch(Frame):
@@ -45,9 +46,10 @@ class Batch(Frame):
 
     def __init__(self, job: "Job", scenarios: Indices) -> None:
         super().__init__(job.parent.program, Findings())
-        self.parent, self.at_risk, self.tables, self.pinned = job.parent, job.at_risk, job.tables, job.pinned
+        self.parent, self.at_risk, self.pinned = job.parent, job.at_risk, job.pinned
         self.origins, self.size = job.origins[scenarios], len(scenarios)
-        self.fork: Any = None
+        # For each cell being computed, the last value that sent its scenarios down different branches.
+        self._forks: dict[int, Vector] = {}
         self.heavy: dict[int, int] = {}
         self._weight = 0
         self.update({key: _restricted(value, scenarios) for key, value in job.inputs.items()})
@@ -65,54 +67,56 @@ class Batch(Frame):
         self.pop(key, None)
         self._weight -= self.heavy.pop(key, 0)
 
-    def note_fork(self, selector: Vector) -> None:
-        self.fork = selector
+    def note_fork(self, key: int, selector: Vector) -> None:
+        self._forks[-key if key in self.program.filled else key] = selector
 
-    def meet_cycle(self) -> None:
+    def meet_cycle(self, head: int) -> None:
         # With both branches of an IF computed, a cycle may appear that no single scenario has.
-        if type(self.fork) is Vector and not self.program.book.calculation.iterate:
-            by_truth = groups((self.fork.numbers != 0) + 2 * self.fork.kinds)
-            raise Split(by_truth if len(by_truth) > 1 else np.array_split(np.arange(self.size), 2))
+        if not self.program.book.calculation.iterate:
+            for key in reversed(self.active):
+                if type(fork := self._forks.get(key)) is Vector:
+                    raise Split(groups((fork.numbers != 0) + 2 * fork.kinds))
+                if key == head:
+                    break
 
     def attempt(self, key: int) -> Any:
         try:
             value = super().attempt(key)
         except Differs as differs:
             value = self._in_groups(key, differs.vector)
+        self._forks.pop(key, None)
         if type(value) is Vector or type(value) is Grid:
-            weight = 1 if type(value) is Vector else list(map(type, value.items)).count(Vector)
+            weight = list(map(type, value.items)).count(Vector) if isinstance(value, Grid) else 1
             self._weight += weight - self.heavy.get(key, 0)
             self.heavy[key] = weight
             if self._weight * self.size > 2 * BUDGET and self.size > _PILOT:
-                raise Split(np.array_split(np.arange(self.size), 2))
+                raise Split([])
         return value
 
     def hold(self, key: int, kind: Any, reason: str) -> Any:
-        if kind != "cycle" and type(self.fork) is Vector:
+        if kind == "cycle" and self.size > 1:
+            raise Split([])
+        if type(fork := self._forks.get(key)) is Vector:
             # Perhaps only some scenarios take the branch that cannot be computed.
-            return self._in_groups(key, self.fork)
+            return self._in_groups(key, fork)
         return super().hold(key, kind, reason)
 
     def _in_groups(self, key: int, cause: Vector) -> Any:
         """The fallback: compute a cell for each group of scenarios that agree on the value which stood in the way."""
-        if key < 0 and self.program.filled[-key].formula.kind == "table":
-            raise Split(groups(cause.labels()))
         run, pieces = self.program.code(key).run, []
         waiting = groups(cause.labels())
         while waiting:
             scenarios = waiting.pop()
             subset = _Subset(self, scenarios)
-            self.fork, fork = None, self.fork
             try:
                 pieces.append((scenarios, run(subset, key)))
             except Differs as differs:
                 waiting += _divided(scenarios, differs.vector.labels())
             except Uncomputable as obstacle:
-                if self.fork is None:
+                if subset.fork is None:
                     pieces.append((scenarios, super().hold(key, obstacle.kind, obstacle.reason)))
                 else:
-                    waiting += _divided(scenarios, np.arange(len(scenarios)))
-            self.fork = fork if self.fork is None else self.fork
+                    waiting += _divided(scenarios, subset.fork.labels())
         if key > 0:
             value = assemble(self.size, pieces)
             return self.as_displayed(key, value) if self.rounds else value
@@ -153,13 +157,21 @@ class _Plan:
 
 
 class Job:
-    """The outputs' values where each of `inputs` has another value or vector. It cuts the work into passes."""
+    """The outputs' values where each of `inputs` has another value or vector. It cuts the work into passes.
+
+    The `frozen` formulas keep their values in the parent.
+    """
 
     def __init__(
-        self, parent: Frame, inputs: Mapping[int, Any], outputs: Sequence[int], origins: Indices, table: int = 0
+        self,
+        parent: Frame,
+        inputs: Mapping[int, Any],
+        outputs: Sequence[int],
+        origins: Indices,
+        frozen: Iterable[int] = (),
     ) -> None:
         self.parent, self.inputs, self.outputs, self.origins = parent, inputs, outputs, origins
-        self.tables, self.pinned = parent.tables | {table}, parent.pinned.union(inputs)
+        self.pinned = parent.pinned.union(inputs, frozen)
         self.at_risk = parent.program.graph.at_risk(inputs) - self.pinned
         self.findings = Findings()
 

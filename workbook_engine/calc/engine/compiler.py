@@ -242,7 +242,7 @@ class Compiler:
             return self._link(node.book)
         if node.sheet is None and (slot := self.variables.get(node.name.lower())):
             return lambda frame, key: None if slot[0] is OMITTED else slot[0]
-        scope = node.sheet or (self._inside_name and self._inside_name.sheet)
+        scope = node.sheet or (self._inside_name.sheet if self._inside_name else None)
         defined = self.program.find_name(node.name, self._sheet_of(scope))
         if defined is None:
             return self._table(tree.TableReference(node.name)) if node.name.lower() in self.program.tables else None

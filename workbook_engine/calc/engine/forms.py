@@ -71,10 +71,12 @@ def _mix(selector: Vector, cases: Sequence[tuple[Any, int]], errors: Any, branch
 def _select(pick: Picker, selector: Any, branches: Sequence[Run], frame: Any, key: int) -> Any:
     if type(selector) is not Grid:
         if type(selector) is Vector:
-            frame.note_fork(selector)
+            frame.note_fork(key, selector)
         return pick(selector, lambda number: branches[number](frame, key))
     needed: set[int] = set()
     for item in selector.items:
+        if type(item) is Vector:
+            frame.note_fork(key, item)
         pick(item, needed.add)
     values = [contents(branch(frame, key)) if number in needed else None for number, branch in enumerate(branches)]
     return broadcast(lambda item, *items: pick(item, items.__getitem__), [selector, *values])

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbook_engine.books.book import ErrorValue
+from workbook_engine.books.book import ErrorValue, Value
 from workbook_engine.calc.engine.compiler import Code
 from workbook_engine.calc.engine.keys import ROW, SHEET, block, pack
 from workbook_engine.calc.values.grids import Grid, Range, check_size
@@ -31,6 +31,9 @@ _NOWHERE = 1 << 62
 # Iteration goes on past the workbook's tolerance to this relative change, so that results do not depend on the start.
 _SETTLED = 1e-14
 _STALLED_PASSES = 4
+_PASSES_PER_ITERATION = 10
+# What a cell shows if it cannot be computed and the file stored nothing.
+_STAND_INS: dict[str, Value] = {"function": NAME, "syntax": NAME, "link": REF, "cycle": 0.0}
 
 
 class _Needed(Exception):
@@ -100,8 +103,8 @@ class Reader(dict[int, Any]):
         grid = self[-key]
         return REF if grid.items[0] is SPILL else anchor.part(0, 0, grid.height, grid.width)
 
-    def note_fork(self, selector: Vector) -> None:
-        """Scenarios are about to take different branches."""
+    def note_fork(self, key: int, selector: Vector) -> None:
+        """In the formula at `key`, scenarios are about to take different branches."""
 
 
 def _change(old: Any, new: Any) -> tuple[float, bool]:
@@ -139,8 +142,7 @@ class Frame(Reader):
     def __init__(self, program: "Program", findings: Findings) -> None:
         self.program, self.findings, self.formulas = program, findings, program.formulas
         self.depth = 0
-        # The data tables being computed, and the cells whose formulas inputs override, here or in an outer frame.
-        self.tables: frozenset[int] = frozenset()
+        # The cells whose formulas inputs override, here or in an outer frame.
         self.pinned: frozenset[int] = frozenset()
         self.rounds = program.book.calculation.precision_as_displayed
         # Cells being computed, with the number of each in order of starting, and the lowest that the current one met.
@@ -268,7 +270,7 @@ class Frame(Reader):
     def hold(self, key: int, kind: Obstacle, reason: str) -> Any:
         """Record that a cell cannot be computed, and give what the file stored."""
         self.findings.obstacles[key] = kind, reason
-        return self.program.stored(key, {"function": NAME, "syntax": NAME, "link": REF, "cycle": 0.0}.get(kind, NA))
+        return self.program.stored(key, _STAND_INS.get(kind, NA))
 
     def as_displayed(self, key: int, value: Any) -> Any:
         from workbook_engine.calc.values.formats import decimals_shown
@@ -288,14 +290,14 @@ class Frame(Reader):
             value, lowest, _ = self._provisional[key]
             self._lowest = min(self._lowest, lowest)
             return value
-        self.meet_cycle()
+        self.meet_cycle(key)
         self._lowest = min(self._lowest, self.active[key])
         self._fed_back.add(key)
         if key not in self._guesses:
             self._guesses[key] = _without_errors(self.program.stored(key, 0.0))
         return self._guesses[key]
 
-    def meet_cycle(self) -> None:
+    def meet_cycle(self, head: int) -> None:
         """A cell was read while it was being computed."""
 
     def _close_cycle(self, head: int, number: int, value: Any) -> bool:
@@ -306,25 +308,24 @@ class Frame(Reader):
             values[key] = member_value
         fed_back = self._fed_back.intersection(values)
         self._fed_back -= fed_back
-        settings, converged = self.program.book.calculation, False
-        if settings.iterate:
-            progress = self._progress.setdefault(head, _Progress())
-            changes = [_change(self._guesses[key], values[key]) for key in fed_back]
-            change = max((size for size, _ in changes), default=0.0)
-            converged = change <= settings.iterate_delta
-            progress.passes += 1
-            progress.stalled = 0 if change < progress.least_change else progress.stalled + 1
-            progress.least_change = min(change, progress.least_change)
-            is_done = converged and (progress.stalled >= _STALLED_PASSES or all(settled for _, settled in changes))
-            if not is_done and progress.passes < settings.iterate_count:
-                # A start from 0 may divide by it, and that error would then feed itself for ever.
-                is_first = progress.passes == 1
-                self._guesses.update({key: _without_errors(v) if is_first else v for key, v in values.items()})
-                return False
-        else:
-            values = {
-                key: self.hold(key, "cycle", "is in a circular reference, and iteration is off") for key in values
-            }
+        settings = self.program.book.calculation
+        progress = self._progress.setdefault(head, _Progress())
+        changes = [_change(self._guesses[key], values[key]) for key in fed_back]
+        change = max((size for size, _ in changes), default=0.0)
+        converged = change <= settings.iterate_delta
+        progress.passes += 1
+        progress.stalled = 0 if change < progress.least_change else progress.stalled + 1
+        progress.least_change = min(change, progress.least_change)
+        is_done = converged and (progress.stalled >= _STALLED_PASSES or all(settled for _, settled in changes))
+        # A change may need a pass for each cell that is fed back, just to go round the cycle once.
+        if not is_done and progress.passes < settings.iterate_count * min(len(fed_back), _PASSES_PER_ITERATION):
+            # A start from 0 may divide by it, and that error would then feed itself for ever.
+            is_first = progress.passes == 1
+            self._guesses.update({key: _without_errors(v) if is_first else v for key, v in values.items()})
+            return False
+        if not (converged or settings.iterate):
+            reason = "is in a circular reference that does not settle, and iteration is off"
+            values = {key: self.hold(key, "cycle", reason) for key in values}
         for key in values:
             self._guesses.pop(key, None)
             self._progress.pop(key, None)

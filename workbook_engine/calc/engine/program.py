@@ -70,6 +70,7 @@ class Program:
         self._codes: dict[Formula, Code] = {}
         for number, sheet in enumerate(book.sheets.values()):
             self._load(number, sheet.values, sheet.formulas)
+        self.data_tables = [-anchor for anchor, filled in self.filled.items() if filled.formula.kind == "table"]
 
     def _load(self, number: int, values: dict[Position, Value], formulas: dict[Position, Formula]) -> None:
         start = number * SHEET

@@ -1,5 +1,9 @@
-"""What-if data tables: each of a table's cases is a scenario of the frame that reads it."""
+"""What-if data tables: each of a table's cases is a scenario of the frame that reads it.
 
+As in Excel, while one table is computed the cells of all tables keep the values that they have outside it.
+"""
+
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +14,6 @@ from workbook_engine.calc.engine.compiler import Code, obstacle
 from workbook_engine.calc.engine.frames import Frame
 from workbook_engine.calc.engine.keys import ROW, SHEET, block, pack
 from workbook_engine.calc.values.grids import Grid
-from workbook_engine.calc.values.signals import Uncomputable
 from workbook_engine.calc.values.vector import EMPTY, assemble, parts, take, where
 
 
@@ -33,19 +36,21 @@ def table_code(anchor: int, formula: Formula) -> Code:
     count = len(next(iter(cases.values())))
 
     def run(frame: Frame, key: int) -> Any:
-        if anchor in frame.tables:
-            raise Uncomputable("cycle", "the data table's formula depends on the table itself")
         size = frame.size
         spans = [np.arange(case * size, (case + 1) * size) for case in range(count)]
         inputs = {
             cell: assemble(count * size, zip(spans, frame.read_keys(sources), strict=True))
             for cell, sources in cases.items()
         }
-        job = Job(frame, inputs, outputs, np.tile(np.arange(size), count), anchor)
+        job = Job(frame, inputs, outputs, np.tile(np.arange(size), count), frame.program.data_tables)
         results = [where(parts(result)[1] == EMPTY, 0.0, result) for result in job.run()]
         frame.findings.add(job.findings)
         if table.row_input:
             return Grid(height, width, [take(result, span) for result in results for span in spans])
         return Grid(height, width, [take(result, span) for span in spans for result in results])
 
-    return Code(run, [lambda key, cell=cell: cell for cell in {*above, *beside, *outputs}])  # type: ignore[misc]
+    return Code(run, [partial(_always, cell) for cell in {*above, *beside, *outputs}])
+
+
+def _always(cell: int, key: int) -> int:
+    return cell

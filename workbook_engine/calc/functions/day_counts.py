@@ -1,4 +1,4 @@
-"""Day-count conventions by Excel's number: 0 US 30/360, 1 actual/actual, 2 actual/360, 3 actual/365, 4 European 30/360."""
+"""Day counts by Excel's basis: 0 US 30/360, 1 actual/actual, 2 actual/360, 3 actual/365, 4 European 30/360."""
 
 from workbook_engine.calc.values.dates import civil, day_number, is_leap, month_length
 from workbook_engine.calc.values.signals import require

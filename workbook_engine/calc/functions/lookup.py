@@ -1,6 +1,6 @@
 """Looking up a value in a table. Of the table, only the line searched and the cell found are read."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from workbook_engine.books.book import ErrorValue
 from workbook_engine.calc.functions.matching import find_exact, find_sorted, first_where, order_key
@@ -10,6 +10,7 @@ from workbook_engine.calc.functions.registry import (
     Flag,
     Integer,
     Number,
+    Parameter,
     Scalar,
     function,
 )
@@ -28,18 +29,22 @@ def find(value: Any, line: Grid, kind: float) -> int:
     return place
 
 
-def along(line: Block, place: int) -> Any:
-    return line.at(place, 0) if line.width == 1 else line.at(0, place)
+def as_table(operand: Any) -> Block:
+    require(type(operand) is not str, VALUE)
+    return as_block(operand)
+
+
+Table = Annotated[Block, Parameter("array", as_table)]
 
 
 @function("MATCH", blank_is_zero=True)
-def match(value: Scalar, array: Array, kind: Number = 1.0) -> int:
+def match(value: Scalar, array: Table, kind: Number = 1.0) -> int:
     require(1 in (array.height, array.width), NA)
     return find(value, array.grid(), kind) + 1
 
 
 @function("VLOOKUP", blank_is_zero=True)
-def vertical(value: Scalar, table: Array, column: Integer, approximate: Flag = True) -> Any:
+def vertical(value: Scalar, table: Table, column: Integer, approximate: Flag = True) -> Any:
     row = find(value, table.part(0, 0, table.height, 1).grid(), approximate)
     require(column >= 1, VALUE)
     require(column <= table.width, REF)
@@ -47,7 +52,7 @@ def vertical(value: Scalar, table: Array, column: Integer, approximate: Flag = T
 
 
 @function("HLOOKUP", blank_is_zero=True)
-def horizontal(value: Scalar, table: Array, row: Integer, approximate: Flag = True) -> Any:
+def horizontal(value: Scalar, table: Table, row: Integer, approximate: Flag = True) -> Any:
     column = find(value, table.part(0, 0, 1, table.width).grid(), approximate)
     require(row >= 1, VALUE)
     require(row <= table.height, REF)
@@ -86,9 +91,9 @@ def _bisect(value: Any, line: Grid, mode: int, descending: bool) -> int | None:
     while low < high:
         middle = (low + high) // 2
         key = sort_key(items[middle])
-        low, high = (middle + 1, high) if (key > wanted if descending else key < wanted) else (low, middle)
-    if low < len(items) and sort_key(items[low]) == wanted:
-        return low
+        low, high = (middle + 1, high) if (key >= wanted if descending else key < wanted) else (low, middle)
+    if 0 <= low - descending < len(items) and sort_key(items[low - descending]) == wanted:
+        return low - descending
     place = low if (mode > 0) != descending else low - 1
     return place if mode and 0 <= place < len(items) else None
 

@@ -207,7 +207,7 @@ def accrued_interest(
     # The last period is counted on or back from the coupon before the first interest date, or from a later one.
     number = schedule.before(settlement - 1) if settlement > first_interest and from_issue else -1
     start = max(issue, schedule.date(number))
-    days = days_between(*sorted((start, settlement)), basis) * (1 if start <= settlement else -1)
+    days = days_between(start, settlement, basis) if start <= settlement else -days_between(settlement, start, basis)
     periods = days / schedule.length(number)
     if issue < start:
         own = schedule.before(issue)

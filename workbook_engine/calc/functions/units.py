@@ -77,7 +77,8 @@ _NUMERALS = {"M": 1000, "D": 500, "C": 100, "L": 50, "X": 10, "V": 5, "I": 1}
 
 @cache
 def _units() -> dict[str, tuple[str, float]]:
-    plain, prefixed = {}, {}
+    plain = {}
+    prefixed: dict[str, tuple[str, float]] = {}
     tables = [(quantity, table, 1) for quantity, table in _QUANTITIES.items()]
     for quantity, table, power in (*tables, ("area", _LENGTHS, 2), ("volume", _LENGTHS, 3)):
         prefixes = _PREFIXES | (_BINARY_PREFIXES if quantity == "information" else {})

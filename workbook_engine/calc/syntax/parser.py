@@ -128,7 +128,8 @@ def _table_reference(text: str, book: str | None) -> TableReference | Name:
     columns = [re.sub("'(.)", r"\1", part) for part in parts if part.strip().lower() not in _TABLE_ITEMS]
     if len(columns) > 2:
         raise FormulaError(f"{text} names more than two columns")
-    return TableReference(table or None, tuple(items), *[*columns, None, None][:2], book)
+    first, last, *_ = *columns, None, None
+    return TableReference(table or None, tuple(items), first, last, book)
 
 
 def _operand(match: re.Match[str], kind: str, origin: Position) -> Node:

@@ -30,6 +30,7 @@ from workbook_engine.calc.values.vector import (
 
 Operator = Callable[[Any, Any], Any]
 _INFINITY = math.inf
+_LARGEST_SQUARED = 1024
 
 
 def power(base: float, exponent: float) -> float:
@@ -41,7 +42,30 @@ def power(base: float, exponent: float) -> float:
         if abs(root - round(root)) < 1e-12 and round(root) % 2:
             return -math.pow(-base, exponent)
         raise Failure(NUM)
+    if exponent.is_integer() and abs(exponent) <= _LARGEST_SQUARED:
+        result = _by_squaring(base, int(abs(exponent)))
+        return result if exponent >= 0 else 1 / result
     return math.pow(base, exponent)
+
+
+def _by_squaring(base: Any, exponent: int) -> Any:
+    """Excel multiplies out whole powers, which rounds differently from the C library."""
+    result = 1.0
+    while exponent:
+        result = result * base if exponent & 1 else result
+        base, exponent = base * base, exponent >> 1
+    return result
+
+
+def _powers(base: Any, exponent: Any) -> Any:
+    is_whole = (exponent == np.rint(exponent)) & (np.abs(exponent) <= _LARGEST_SQUARED)
+    if not np.any(is_whole):
+        return np.power(base, exponent)
+    bits, square, result = np.where(is_whole, np.abs(exponent), 0).astype(np.int64), base, np.ones_like(base * exponent)
+    while bits.any():
+        result, square, bits = np.where(bits & 1, result * square, result), square * square, bits >> 1
+    result = np.where(exponent < 0, 1 / result, result)
+    return result if np.all(is_whole) else np.where(is_whole, result, np.power(base, exponent))
 
 
 def snapped_sums(left: Any, right: Any) -> Any:
@@ -71,7 +95,7 @@ def _vector_arithmetic(many: Operator, whole: Operator, left: Any, right: Any) -
     if many is np.divide and not np.all(y):
         errors = first_errors(errors, np.where(y == 0, CODES[DIV0], 0))
     result = with_errors(numbers, errors)
-    if many is np.power:
+    if many is _powers:
         return redo(result, ~np.isfinite(numbers) | ((x == 0) & (y == 0)), whole, (left, right))
     return result
 
@@ -104,7 +128,7 @@ def _vector_comparison(test: Operator, whole: Operator, left: Any, right: Any) -
     if type(x_kinds) is int and x_kinds is y_kinds and x_kinds <= BOOLEAN:
         return redo(flags(test(x, y)), doubtful, whole, (left, right))
     x_rank, y_rank = ((kinds == TEXT) + 2 * (kinds == BOOLEAN) for kinds in (x_kinds, y_kinds))
-    mask = np.where(x_rank == y_rank, test(x, y), test(x_rank, y_rank))
+    mask: Any = np.where(x_rank == y_rank, test(x, y), test(x_rank, y_rank))
     doubtful = doubtful | ((x_kinds == EMPTY) & (y_rank > 0)) | ((y_kinds == EMPTY) & (x_rank > 0))
     if x_texts is not None and y_texts is not None:
         doubtful = doubtful | ((x_kinds == TEXT) & (y_kinds == TEXT))
@@ -147,7 +171,7 @@ OPERATORS: dict[str, Operator] = {
     "-": _arithmetic(operator.sub, np.subtract),
     "*": _arithmetic(operator.mul, np.multiply),
     "/": _arithmetic(operator.truediv, np.divide),
-    "^": _arithmetic(power, np.power),
+    "^": _arithmetic(power, _powers),
     "&": join,
     "=": _comparison(operator.eq),
     "<>": _comparison(operator.ne),

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbook_engine.books.book import ErrorValue
 from workbook_engine.calc.engine.calls import OMITTED
-from workbook_engine.calc.functions.lookup import answer_line, extended_find, find, lookup_lines
+from workbook_engine.calc.functions.lookup import answer_line, as_table, extended_find, find, lookup_lines
 from workbook_engine.calc.values.grids import Areas, Grid, Range, as_block
 from workbook_engine.calc.values.scalars import to_flag, to_number
 from workbook_engine.calc.values.signals import NA, Differs, Failure
@@ -119,14 +119,14 @@ def _places(value: Any, line: Grid, kind: float) -> Any:
 
 @kernel("MATCH")
 def match(once: Any, value: Any, array: Any, kind: Any = 1.0) -> Any:
-    block = as_block(array)
+    block = as_table(array)
     decline(1 not in (block.height, block.width))
     return _at_places(_places(value, block.grid(), to_number(kind)), lambda place: place + 1.0)
 
 
 @kernel("VLOOKUP")
 def vertical(once: Any, value: Any, table: Any, column: Any, approximate: Any = True) -> Any:
-    block = as_block(table)
+    block = as_table(table)
     if type(column) is Vector:
         return _gather(column, lambda one: vertical(once, value, table, one, approximate))
     across = int(to_number(column)) - 1
@@ -137,7 +137,7 @@ def vertical(once: Any, value: Any, table: Any, column: Any, approximate: Any = 
 
 @kernel("HLOOKUP")
 def horizontal(once: Any, value: Any, table: Any, row: Any, approximate: Any = True) -> Any:
-    block = as_block(table)
+    block = as_table(table)
     if type(row) is Vector:
         return _gather(row, lambda one: horizontal(once, value, table, one, approximate))
     down = int(to_number(row)) - 1

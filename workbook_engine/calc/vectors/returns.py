@@ -33,7 +33,8 @@ def _table(terms: Sequence[Term], size: int) -> Any:
 @kernel("NPV")
 def net_present_value(once: Any, rate: Any, *operands: Any) -> Any:
     (rates, rate_errors), (terms, errors) = numeric(rate), terms_in(operands)
-    factor, value = np.divide(1, 1 + rates), 0.0
+    factor = np.divide(1, 1 + rates)
+    value: Any = 0.0
     for numbers, counts in reversed(terms):
         value = value * factor + numbers if counts is True else np.where(counts, value * factor + numbers, value)
     errors = first_errors(first_errors(rate_errors, np.where(rates == -1, CODES[DIV0], 0)), errors)

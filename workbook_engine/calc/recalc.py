@@ -1,0 +1,169 @@
+"""Recalculating a workbook into a copy of its file."""
+
+from __future__ import annotations
+
+import gc
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from workbook_engine.books.address import format_cell
+from workbook_engine.books.book import Book, Cell, ErrorValue, Value
+from workbook_engine.books.labels import label_of
+from workbook_engine.books.reader import read_book
+from workbook_engine.books.writer import check_suffix, write_values
+from workbook_engine.calc.calculator import Calculator, Cycle
+from workbook_engine.calc.changes import Change, changes_between, differs, main_outputs
+from workbook_engine.calc.settings import read_settings
+from workbook_engine.calc.values.signals import Obstacle
+from workbook_engine.files import StrPath, check_output
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_OUTPUTS = 15
+# Excel stops XIRR at about eight digits, and an iteration at its own tolerance.
+_STALE_TOLERANCE = 1e-6
+_ITERATED_TOLERANCE = 1e-3
+
+
+class Kept(NamedTuple):
+    """Cells that keep their stored values for one reason, and the number of other cells that rest on them.
+
+    `matters` is False only for cells of the clock, chance or the computer that no changed input feeds.
+    """
+
+    kind: Obstacle
+    reason: str
+    cells: tuple[Cell, ...]
+    dependents: int
+    matters: bool
+
+
+def _plain(value: Value) -> Any:
+    return value.value if isinstance(value, ErrorValue) else value
+
+
+@dataclass
+class Recalculation:
+    """`stale` compares the file's stored values with those computed from its own inputs. `moved` compares those with
+    the values after `inputs` changed, and `outputs` are the few of them that look most like results."""
+
+    book: Book = field(repr=False)
+    output: Path
+    cells: int
+    inputs: list[Change]
+    outputs: list[Change]
+    moved: list[Change] = field(repr=False)
+    stale: list[Change] = field(repr=False)
+    uncomputed: list[Kept]
+    cycles: list[Cycle]
+    warnings: list[str]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every value is one that Excel would compute."""
+        cycles_ok = all(cycle.iterated and cycle.converged for cycle in self.cycles)
+        return cycles_ok and not any(kept.matters for kept in self.uncomputed)
+
+    def label(self, cell: Cell) -> str:
+        return str(label_of(self.book, cell))
+
+    def _records(self, changes: list[Change], labelled: bool) -> list[dict[str, Any]]:
+        return [
+            {"cell": format_cell(cell)}
+            | ({"label": self.label(cell)} if labelled else {})
+            | {"before": _plain(before), "after": _plain(after)}
+            for cell, before, after in changes
+        ]
+
+    def table(self, changes: list[Change] | None = None) -> pd.DataFrame:
+        """Changes, by default `moved`, with the columns cell, label, before and after."""
+        import pandas as pd
+
+        records = self._records(self.moved if changes is None else changes, labelled=True)
+        return pd.DataFrame(records, columns=["cell", "label", "before", "after"])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            "output": str(self.output),
+            "cells": self.cells,
+            "inputs": self._records(self.inputs, labelled=True),
+            "outputs": self._records(self.outputs, labelled=True),
+            "moved": self._records(self.moved, labelled=False),
+            "stale": self._records(self.stale, labelled=False),
+            "uncomputed": [kept._asdict() | {"cells": list(map(format_cell, kept.cells))} for kept in self.uncomputed],
+            "cycles": [cycle._asdict() | {"cells": list(map(format_cell, cycle.cells))} for cycle in self.cycles],
+            "warnings": self.warnings,
+        }
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python's collector would walk the millions of objects of a large workbook again and again, and free none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _stale(calculator: Calculator, values: Mapping[Cell, Value]) -> list[Change]:
+    tolerance = _ITERATED_TOLERANCE if calculator.cycles() else _STALE_TOLERANCE
+    stored = {name: sheet.values for name, sheet in calculator.book.sheets.items()}
+    return [
+        Change(cell, before, value)
+        for cell, value in values.items()
+        if (before := stored[cell[0]].get(cell[1:])) is not None and differs(before, value, tolerance)
+    ]
+
+
+def _kept(calculator: Calculator, changed: list[Cell]) -> list[Kept]:
+    by_reason = defaultdict(list)
+    for cell, kind, reason in calculator.uncomputed():
+        by_reason[kind, reason].append(cell)
+    fed = {*changed, *calculator.all_dependents(changed)} if changed and by_reason else set()
+    return [
+        Kept(
+            kind,
+            reason,
+            tuple(cells),
+            len(set(calculator.all_dependents(cells)).difference(cells)),
+            kind != "volatile" or not fed.isdisjoint(cells),
+        )
+        for (kind, reason), cells in by_reason.items()
+    ]
+
+
+def recalc_workbook(path: StrPath, output: StrPath, settings: Mapping[str, Value] | None = None) -> Recalculation:
+    """Compute every formula of the workbook at `path`, and write a copy with the new values to `output`.
+
+    `settings` changes cells first, by address or defined name; text is read as if typed into the cell. The copy is
+    written even where some cells cannot be computed: see `ok`.
+    """
+    target = check_output(output, [path])
+    with _without_collection():
+        book = read_book(path)
+        check_suffix(book, target)
+        constants, warnings = read_settings(book, settings or {})
+        changed = list(constants)
+        calculator = Calculator(book)
+        values = original = calculator.calculate()
+        stale, befores = _stale(calculator, original), list(map(calculator.value, changed))
+        for cell, value in constants.items():
+            calculator.set_value(cell, value)
+        if changed:
+            values = calculator.calculate()
+        inputs = [Change(cell, old, calculator.value(cell)) for cell, old in zip(changed, befores, strict=True)]
+        moved = changes_between(original, values) if changed else []
+        unread = (cell for cell in constants if not calculator.dependents(cell))
+        warnings += [f"No formula reads {format_cell(cell)}, so changing it moves nothing." for cell in unread]
+        write_values(book, target, values, {cell: after for cell, _, after in inputs}, calculator.spills())
+        outputs, kept = main_outputs(book, moved, MOST_OUTPUTS), _kept(calculator, changed)
+    return Recalculation(book, target, len(values), inputs, outputs, moved, stale, kept, calculator.cycles(), warnings)
