@@ -183,7 +183,9 @@ class Calculator:
         found = self._attempt(lambda: self._program.compile(tree, key // SHEET, Mode.ARRAY).run(self._frame, key))
         if type(found) is not Grid:
             return [[found if found is None else _shown(settled(found))]]
-        return Grid(found.held_rows, found.width, list(map(_shown, found.items))).rows()
+        return Grid(
+            found.held_rows, found.width, [_shown(None if item is None else settled(item)) for item in found.items]
+        ).rows()
 
     def areas(self, tree: Node, cell: Cell) -> list[tuple[str, Area]]:
         """The sheets and areas that a reference, a name or a function such as OFFSET means in `cell`; else nothing."""

@@ -27,6 +27,7 @@ class _Subset(Reader):
 
     def __init__(self, parent: Frame, scenarios: Indices) -> None:
         self.fork: Vector | None = None
+        self.pinned = parent.pinned
         self.program, self.parent, self.scenarios, self.size = parent.program, parent, scenarios, len(scenarios)
 
     def __missing__(self, key: int) -> Any:

@@ -242,8 +242,9 @@ class Compiler:
             return self._link(node.book)
         if node.sheet is None and (slot := self.variables.get(node.name.lower())):
             return lambda frame, key: None if slot[0] is OMITTED else slot[0]
-        scope = node.sheet or (self._inside_name.sheet if self._inside_name else None)
-        defined = self.program.find_name(node.name, self._sheet_of(scope))
+        own = self._inside_name.sheet if self._inside_name else self.program.sheet_names[self.sheet]
+        scope = node.sheet or own
+        defined = self.program.find_name(node.name, self.program.find_sheet(scope) if scope else None)
         if defined is None:
             return self._table(tree.TableReference(node.name)) if node.name.lower() in self.program.tables else None
         if defined in self._names:

@@ -15,7 +15,7 @@ import numpy as np
 
 from workbook_engine.books.book import ErrorValue, Value
 from workbook_engine.calc.engine.compiler import Code
-from workbook_engine.calc.engine.keys import ROW, SHEET, block, pack
+from workbook_engine.calc.engine.keys import ROW, SHEET, block, inside, pack
 from workbook_engine.calc.values.grids import Grid, Range, check_size
 from workbook_engine.calc.values.scalars import round_decimal
 from workbook_engine.calc.values.signals import NA, NAME, REF, SPILL, Obstacle, Uncomputable
@@ -64,6 +64,8 @@ class Reader(dict[int, Any]):
     program: "Program"
     # The number of scenarios.
     size = 1
+    # The cells that inputs override, here or in an outer frame.
+    pinned: frozenset[int] = frozenset()
 
     def cell(self, sheet: int, row: int, column: int) -> Any:
         return self[sheet * SHEET + row * ROW + column]
@@ -77,9 +79,14 @@ class Reader(dict[int, Any]):
         if height < 1 or width < 1:
             return Grid(1, 1, [None])
         if height * width > 4 * (len(self.program.constants) + len(self.program.formulas)):
-            keys = self.program.occupied((area.sheet, area.top, area.left, area.bottom, area.right))
+            keys = self.occupied(area)
             return Grid(len(keys) + 1, 1, [*self.read_keys(keys), None])
         return self.read(area.part(0, 0, height, width))
+
+    def occupied(self, area: Range) -> list[int]:
+        """The keys of a range's cells that are not empty."""
+        keys = self.program.occupied(area.box)
+        return sorted({*keys, *inside(area.box, self.pinned)}) if self.pinned else keys
 
     def read_keys(self, keys: Sequence[int]) -> list[Any]:
         return list(map(self.__getitem__, keys))
@@ -90,7 +97,7 @@ class Reader(dict[int, Any]):
 
     def reach(self, key: int, area: Range) -> Range:
         """Note that the formula at `key` uses a range which it does not name."""
-        self.program.graph.note_reach(key, (area.sheet, area.top, area.left, area.bottom, area.right))
+        self.program.graph.note_reach(key, area.box)
         return area
 
     def spilled(self, anchor: Any) -> Any:
@@ -142,8 +149,6 @@ class Frame(Reader):
     def __init__(self, program: "Program", findings: Findings) -> None:
         self.program, self.findings, self.formulas = program, findings, program.formulas
         self.depth = 0
-        # The cells whose formulas inputs override, here or in an outer frame.
-        self.pinned: frozenset[int] = frozenset()
         self.rounds = program.book.calculation.precision_as_displayed
         # Cells being computed, with the number of each in order of starting, and the lowest that the current one met.
         self.active: dict[int, int] = {}

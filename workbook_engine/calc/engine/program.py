@@ -93,6 +93,8 @@ class Program:
                 self.filled[anchor] = filled = Filled(formula, area, self._member(anchor, formula))
                 for key in self.members(anchor):
                     self.replace(key, filled.member)
+                for cell in (formula.table.row_input, formula.table.column_input) if formula.table else ():
+                    self.extend_to(pack(number, *(cell or place)))
 
     def key(self, cell: Cell) -> int:
         sheet, row, column = cell

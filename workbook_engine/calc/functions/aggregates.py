@@ -186,7 +186,7 @@ def _visible(site: Site, operand: Any, *, hidden: bool, errors: bool, nested: bo
             continue
         sheet = program.book.sheets[program.sheet_names[area.sheet]]
         dropped = sheet.filtered_rows | sheet.hidden_rows if hidden else sheet.filtered_rows
-        keys = program.occupied((area.sheet, area.top, area.left, area.bottom, area.right))
+        keys = site.frame.occupied(area)
         keys = [key for key in keys if position(key)[0] not in dropped] if dropped else keys
         if nested:
             keys = [key for key in keys if not (key in program.formulas and program.code(key).is_subtotal)]

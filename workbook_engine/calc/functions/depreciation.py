@@ -54,14 +54,24 @@ def variable_declining(
     no_switch: Flag = False,
 ) -> float:
     require(cost >= 0 and factor >= 0 and 0 <= start <= end <= life and 0 < life <= _LONGEST_LIFE)
-    value, total = cost, 0.0
-    for period in range(math.ceil(end)):
-        charge = min(value * factor / life, value - salvage)
-        if not no_switch:
-            charge = max(charge, (value - salvage) / (life - period))
-        total += charge * max(min(end, period + 1) - max(start, period), 0)
-        value -= charge
-    return total
+    value = cost
+
+    def charge(age: float, length: float) -> float:
+        nonlocal value
+        yearly = value * min(factor / life, 1)
+        yearly = yearly if no_switch else max(yearly, (value - salvage) / (life - age))
+        amount = min(yearly * length, value - salvage)
+        value -= amount
+        return amount
+
+    if no_switch:
+        overlaps = (max(min(end, age + 1) - max(start, age), 0) for age in range(math.ceil(end)))
+        return sum(charge(age, 1) * overlap for age, overlap in enumerate(overlaps))
+    # Whole periods are counted from `start`, so a broken one comes first. That gives the half-year tables of MACRS.
+    charge(0, start % 1)
+    for age in range(int(start)):
+        charge(start % 1 + age, 1)
+    return sum(charge(start + age, min(end - start - age, 1)) for age in range(math.ceil(end - start - 1e-12)))
 
 
 def _first_share(

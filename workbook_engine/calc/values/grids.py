@@ -142,6 +142,10 @@ class Range:
     def right(self) -> int:
         return self.left + self.width - 1
 
+    @property
+    def box(self) -> tuple[int, int, int, int, int]:
+        return self.sheet, self.top, self.left, self.top + self.height - 1, self.left + self.width - 1
+
     def at(self, row: int, column: int) -> Any:
         return self.source.cell(self.sheet, self.top + row, self.left + column)
 

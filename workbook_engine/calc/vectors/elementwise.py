@@ -22,6 +22,7 @@ from workbook_engine.calc.values.vector import (
     FIRST_ERROR,
     NUMBER,
     TEXT,
+    Vector,
     collapse,
     first_errors,
     flags,
@@ -150,6 +151,9 @@ def _numeric_kernel(formula: Callable[..., Any]) -> Callable[..., Any]:
         columns, all_errors = zip(*map(numeric, arguments), strict=True)
         errors, numbers = reduce(first_errors, all_errors), formula(*map(np.asarray, columns))
         doubtful = ~np.isfinite(numbers) if errors is None else ~np.isfinite(numbers) & (errors == 0)
+        for argument in arguments:
+            if type(argument) is Vector and argument.texts is not None:
+                doubtful = doubtful | (argument.kinds == TEXT)
         return collapse(redo(with_errors(numbers, errors), doubtful, once, arguments))
 
     return compute

@@ -128,7 +128,7 @@ def _row(flows: Sequence[Any]) -> Grid:
 
 
 @kernel("XIRR")
-def dated_internal_rate(once: Any, values: Any, dates: Any, guess: Any = 0.1) -> Any:
+def dated_internal_rate(once: Any, values: Any, dates: Any, *guess: Any) -> Any:
     items, years, irregular = _dated(values, dates)
     columns = [parts(item)[0] for item in items]
     decline(len(items) < 2 or _size(*columns) == 1)
@@ -138,5 +138,5 @@ def dated_internal_rate(once: Any, values: Any, dates: Any, guess: Any = 0.1) ->
         flows = table[:, some]
         return np.where(factors > 0, np.where(flows, flows * factors**waits, 0.0).sum(axis=0), np.nan)
 
-    rates = _rates(table, value_at, guess, None)
-    return redo(rates, irregular | (table[0] == 0), lambda *flows: once(_row(flows), dates, guess), tuple(items))
+    rates = _rates(table, value_at, guess[0] if guess else 0.1, None)
+    return redo(rates, irregular | (table[0] == 0), lambda *flows: once(_row(flows), dates, *guess), tuple(items))
