@@ -1,0 +1,79 @@
+"""`wbe recalc` beside other engines. Each is a whole process that reads a workbook, computes it and writes a copy.
+
+usage: python benchmarks/recalc_speed.py FOLDER_OF_WORKBOOKS [--limit SECONDS] [--runs N] [--cpu]
+
+LibreOffice gets a profile that is already set up. Whether the other engines' values are right is not checked here.
+"""
+
+import argparse
+import importlib.util
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import WBE, Measure, best_of, measure
+
+from workbook_engine.books.libreoffice import find_libreoffice
+from workbook_engine.books.reader import read_book
+
+LIBRARIES = {
+    "formulas": "m = formulas.ExcelModel().loads(source).finish(circular=True); m.calculate(); m.write(dirpath=out)",
+    "ironcalc": "m = ironcalc.load_from_xlsx(source, 'en', 'UTC'); m.evaluate(); m.save_to_xlsx(f'{out}/{time.time()}')",
+    "formualizer": "formualizer.recalculate_file(source, f'{out}/copy.xlsx')",
+}
+ALWAYS_RECALCULATE = (
+    '<oor:items xmlns:oor="http://openoffice.org/2001/registry">'
+    '<item oor:path="/org.openoffice.Office.Calc/Formula/Load">'
+    '<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item></oor:items>'
+)
+
+
+def peers(path: Path, folder: Path) -> dict[str, list[object]]:
+    commands: dict[str, list[object]] = {
+        name: [sys.executable, "-c", f"import sys, time, {name}; _, source, out = sys.argv; {code}", path, folder]
+        for name, code in LIBRARIES.items()
+        if importlib.util.find_spec(name)
+    }
+    if program := find_libreoffice():
+        profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+        commands["LibreOffice"] = [program, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, path]
+    return commands
+
+
+def shown(peer: Measure, ours: Measure, by_cpu: bool) -> str:
+    if peer.status and not peer.timed_out:
+        return "fails"
+    theirs, own = (peer.cpu, ours.cpu) if by_cpu else (peer.seconds, ours.seconds)
+    return f"{'over ' * peer.timed_out}{theirs:.2f} s ({theirs / own:.1f}x)"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--limit", type=float, default=40, help="seconds after which another engine is stopped")
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--cpu", action="store_true", help="compare CPU time, for a machine that is busy")
+    parser.add_argument("--skip", action="append", default=[], metavar="ENGINE")
+    args = parser.parse_args()
+    paths = sorted(args.folder.glob("*.xls[xm]"))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "profile/user").mkdir(parents=True)
+        (folder / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+        first = peers(paths[0], folder)
+        engines = [engine for engine in first if engine not in args.skip]
+        if "LibreOffice" in engines:
+            measure(first["LibreOffice"])
+        print("| Workbook | Formulas | wbe recalc |", " | ".join(engines), "|\n" + "|---" * (3 + len(engines)) + "|")
+        for path in paths:
+            count = sum(len(sheet.formulas) for sheet in read_book(path).sheets.values())
+            ours = best_of(args.runs, [*WBE, "recalc", path, "-o", folder / f"ours{path.suffix}"])
+            if ours.status not in (0, 1):
+                sys.exit(f"wbe recalc failed on {path}")
+            others = (best_of(args.runs, peers(path, folder)[engine], args.limit) for engine in engines)
+            cells = [path.stem, f"{count:,}", f"{ours.cpu if args.cpu else ours.seconds:.2f} s"]
+            print("|", " | ".join(cells + [shown(peer, ours, args.cpu) for peer in others]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
