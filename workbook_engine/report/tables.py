@@ -11,7 +11,10 @@ from workbook_engine.report import styles
 from workbook_engine.report.xlsx import chart_text, checked, new_xlsx, require_xlsx_name, set_up_page, style_chart
 
 LONGEST_TEXT = 32_767
-CHART_ROWS = 23
+CHART_WIDTH, CHART_HEIGHT, CHART_GAP = 560, 320, 16
+CHART_ROWS = 22
+MOST_MARKED_POINTS = 25
+SHORT_TABLE = 25
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,10 @@ class Formatted:
 
 @dataclass(frozen=True)
 class TableChart:
-    """`x` and `series` are positions of columns; `rows` limits the chart to some of the table's rows."""
+    """`x` and `series` are positions of columns; `rows` limits the chart to some of the table's rows.
+
+    Excel draws text as 0, so a value that does not exist must be a blank cell. `x_range` fixes the ends of a scatter.
+    """
 
     kind: Literal["column", "bar", "line", "scatter"]
     title: str
@@ -43,6 +49,9 @@ class TableChart:
     y_title: str = ""
     rows: range | None = None
     overlap: bool = False
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float | None] | None = None
+    gap: int = 50
 
 
 @dataclass(frozen=True)
@@ -90,9 +99,20 @@ def _write_sheet(workbook: Any, formats: styles.Formats, table: TableSheet) -> N
                 _write_value(sheet, row, place, value, plain)
     sheet.freeze_panes(top + 1, 0)
     sheet.repeat_rows(top)
-    for number, chart in enumerate(table.charts):
-        row, place = (top + len(table.rows) + 2, 0) if len(table.rows) <= 25 else (top + 1, len(table.columns) + 1)
-        sheet.insert_chart(row + number * CHART_ROWS, place, _chart(workbook, table, chart, top))
+    _place_charts(workbook, sheet, table, top)
+
+
+def _place_charts(workbook: Any, sheet: Any, table: TableSheet, top: int) -> None:
+    """Two abreast below a short table, and one under another beside a long one."""
+    is_short = len(table.rows) <= SHORT_TABLE
+    row, column, abreast = (top + len(table.rows) + 2, 0, 2) if is_short else (top + 2, len(table.columns), 1)
+    for number, spec in enumerate(table.charts):
+        down, across = divmod(number, abreast)
+        left = across * (CHART_WIDTH + CHART_GAP) + CHART_GAP * (not is_short)
+        place = {"x_offset": left, "object_position": 2}
+        checked(sheet.insert_chart(row + down * CHART_ROWS, column, _chart(workbook, table, spec, top), place))
+    if table.charts and len(table.rows) <= 4 * CHART_ROWS:
+        sheet.fit_to_pages(1, 1)
 
 
 def _write_value(sheet: Any, row: int, column: int, value: object, style: Any) -> None:
@@ -114,7 +134,9 @@ def _chart(workbook: Any, table: TableSheet, spec: TableChart, top: int) -> Any:
         colour = styles.SERIES[number % len(styles.SERIES)]
         look: dict[str, Any] = {"line": {"color": colour, "width": 2}}
         if spec.kind in ("column", "bar"):
-            look = {"fill": {"color": colour}, "gap": 50, "overlap": 100 if spec.overlap else 0}
+            look = {"fill": {"color": colour}, "gap": spec.gap, "overlap": 100 if spec.overlap else 0}
+        elif len(rows) <= MOST_MARKED_POINTS:
+            look["marker"] = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
         chart.add_series(
             {
                 "name": [table.name, top, place],
@@ -123,11 +145,17 @@ def _chart(workbook: Any, table: TableSheet, spec: TableChart, top: int) -> Any:
                 **look,
             }
         )
-    categories: dict[str, Any] = {"name": chart_text(spec.x_title)}
-    values: dict[str, Any] = {"name": chart_text(spec.y_title)}
+    categories = _axis(spec.x_title, table.columns[spec.x], spec.x_range)
+    values = _axis(spec.y_title, table.columns[spec.series[0]], spec.y_range)
     if spec.kind == "bar":
-        # xlsxwriter's x axis is the horizontal one, which in a bar chart carries the values.
-        categories, values = values, {**categories, "reverse": True, "major_gridlines": {"visible": False}}
+        categories |= {"reverse": True, "major_gridlines": {"visible": False}, "interval_unit": 1}
+        values |= {"label_position": "high"}
     style_chart(chart, spec.title, categories, values, legend=len(spec.series) > 1)
-    chart.set_size({"width": 720, "height": 350})
+    chart.set_size({"width": CHART_WIDTH, "height": CHART_HEIGHT})
     return chart
+
+
+def _axis(title: str, column: Column, ends: tuple[float, float | None] | None) -> dict[str, Any]:
+    # On an axis, 0 is a number like the others, not a dash.
+    axis = {"name": chart_text(title), "num_format": ";".join(column.number_format.split(";")[:2])}
+    return axis | ({} if ends is None else {"min": ends[0], "max": ends[1]})

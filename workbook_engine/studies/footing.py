@@ -1,0 +1,105 @@
+"""Whether the costs of several cases can be set against one another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from workbook_engine.language.evaluation import Evaluation
+from workbook_engine.language.items import Item
+from workbook_engine.language.model import Model
+from workbook_engine.solve.price import lowest_price
+from workbook_engine.workflows.alterations import listed
+from workbook_engine.workflows.outcome import Outcome
+
+PRICES = ("energy_price", "price_above_market")
+COSTS = ("coe_", "first_year_price", "payments_npv", *PRICES)
+# Printed prices are rounded, so a price this near the lowest one counts as solved.
+NEARLY_SOLVED = 0.005
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One file of a comparison."""
+
+    name: str
+    path: Path
+    evaluation: Evaluation
+    outcome: Outcome
+    is_solved: bool
+
+    @property
+    def model(self) -> Model:
+        return self.evaluation.model
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """Results and inputs. The small wind worksheet's cost stands in for a levelized cost that it does not have."""
+        figures = {**self.outcome.results, **self.outcome.inputs}
+        return figures | ({"coe_constant": figures["cost_per_kwh"]} if "cost_per_kwh" in figures else {})
+
+    def value(self, key: str) -> Any:
+        return self.figures.get(key)
+
+    def item(self, key: str) -> Item:
+        return self.model.items.get(key) or self.model["cost_per_kwh"]
+
+    def dollar_year(self, measure: str) -> int | None:
+        """The year in whose money a measure is stated."""
+        start, base = self.value("start_year"), self.value("base_year")
+        if start is not None and measure.endswith("_base_year"):
+            return int(base or start - 1)
+        return base if base and measure in PRICES else start
+
+
+def _spelled(shown: dict[str, str]) -> str:
+    """`10.00% in a, b; 5.00% in c`, or nothing where all agree."""
+    names: dict[str, list[str]] = {}
+    for name, value in shown.items():
+        names.setdefault(value, []).append(name)
+    return "; ".join(f"{value} in {listed(some)}" for value, some in names.items()) if len(names) > 1 else ""
+
+
+def _terms(measure: str) -> list[str]:
+    """The inputs that change what a measure means, and not only its size."""
+    if measure in PRICES:
+        return ["price_escalation", "contract_years", "rec_compliance_price", "rec_later_price", "capacity_price"]
+    if measure.startswith(("coe_", "payments_npv")):
+        is_real = "constant" in measure or "base_year" in measure
+        return ["coe_discount_rate", "contract_years", *["inflation"] * is_real]
+    return ["npv_discount_rate"] if "_npv" in measure else []
+
+
+def footing_warnings(entrants: Sequence[Entrant], measure: str) -> list[str]:
+    warnings, lead = [], "Not on the same footing:"
+    for key in _terms(measure):
+        having = [entrant for entrant in entrants if key in entrant.model.inputs]
+        if having and (spelled := _spelled({e.name: e.item(key).unit.show(e.value(key)) for e in having})):
+            warnings.append(f"{lead} {having[0].item(key).label} is {spelled}. --set {key}=... gives all the same.")
+    if "$" in entrants[0].item(measure).unit.label:
+        years = {e.name: str(year) for e in entrants if (year := e.dollar_year(measure)) is not None}
+        if spelled := _spelled(years):
+            warnings.append(f"{lead} the base year of the dollars is {spelled}. Restate the inputs in one year's.")
+    if measure.startswith(COSTS):
+        simple = [entrant for entrant in entrants if entrant.model.years is None]
+        if simple and len({entrant.model.name for entrant in entrants}) > 1:
+            warnings.append(
+                f"{lead} {listed([entrant.name for entrant in simple])} has a yearly charge on capital instead of "
+                "a cash flow, and so no discount rate or base year of its own. Take the ranking as rough."
+            )
+        warnings += filter(None, map(_price_doubt, entrants))
+    return warnings
+
+
+def _price_doubt(entrant: Entrant) -> str:
+    """The cost of a privately owned project follows from its typed price, whatever the project needs."""
+    solving = entrant.model.solving
+    if solving is None or entrant.is_solved:
+        return ""
+    typed, lowest = entrant.value(solving.price.key), float(lowest_price(entrant.evaluation)[0])
+    if abs(typed - lowest) <= NEARLY_SOLVED * typed or lowest == 0:
+        return ""
+    show = solving.price.unit.show
+    needed = f"its targets need {show(lowest)}" if lowest == lowest else "no price meets its targets"
+    return f"{entrant.name} has a typed price of {show(typed)}, but {needed}. --solve compares the prices needed."
