@@ -91,7 +91,7 @@ def timeline(m: Model, *, late_start: bool = False, base_year: bool = False, yea
     escalations = work.row("_escalations", "Years of escalation", YEARS, since_base)
     price_level = work.row("_price_level", "Price level", FACTOR, (1 + inflation) ** escalations)
 
-    m.calendar = Calendar(number, year, shown)
+    m.calendar = Calendar(number, year, shown, last_year)
     return Timeline(
         number,
         contract,

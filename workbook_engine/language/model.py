@@ -100,11 +100,12 @@ class Chart:
 
 @dataclass(frozen=True)
 class Calendar:
-    """The rows that head each sheet, and the last year that has anything in it."""
+    """The rows that head each sheet, the last year that has anything in it, and the last of operation."""
 
     number: Item
     year: Item
     last: Item
+    last_operating: Item
 
 
 @dataclass(eq=False)

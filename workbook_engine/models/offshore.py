@@ -42,7 +42,7 @@ METHOD = (
     "Tax losses are used at once; the PTC waits until the project has tax to offset. The equity IRR is nominal.",
 )
 RESULTS = (
-    "energy_price price_above_market total_cost debt_amount equity_amount equity_irr double_counted_cost "
+    "coe_owep price_above_market total_cost debt_amount equity_amount equity_irr double_counted_cost "
     "single_count_irr equity_npv_year0 payback_years coe_nominal coe_constant_base_year"
 )
 ASSUMPTIONS = (
@@ -109,10 +109,9 @@ def build() -> Model:
 def _against_the_market(m: Model) -> None:
     note = "In base-year dollars, in the load zone where this site would connect."
     market = m.at(places.PRICES).number("market_price", "Market price at the site", USD_PER_KWH, limits.PRICE, note, 0)
-    gap = m["energy_price"] - market
-    m.at(places.COST_OF_ENERGY).value(
-        "price_above_market", "Energy price above the site's market price", USD_PER_KWH, gap
-    )
+    page = m.at(places.COST_OF_ENERGY)
+    cost = page.value("coe_owep", "Cost of energy as in OWEP: the base-year price", USD_PER_KWH, m["energy_price"])
+    page.value("price_above_market", "That price above the site's market price", USD_PER_KWH, cost - market)
 
 
 def _without_the_double_count(m: Model, t: Timeline) -> None:

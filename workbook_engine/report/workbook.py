@@ -228,6 +228,9 @@ class _SheetWriter:
         return page.chart_row + GRAPH_ROWS[0] + (GRAPH_ROWS[1] if others else 0)
 
     def _insert(self, spec: Chart, row: int, column: int, offset: int, size: tuple[int, int]) -> None:
-        first = 0 if spec.from_the_start or not self.model.years else self.model.years.steps.index(1)
-        chart = native_chart(self.workbook, self.layout, spec, range(first, self.last_step + 1), size)
+        steps = range(0)
+        if (years := self.model.years) and self.model.calendar:
+            last = years.steps.index(int(self.evaluation.single(self.model.calendar.last_operating)))
+            steps = range(0 if spec.from_the_start else years.steps.index(1), last + 1)
+        chart = native_chart(self.workbook, self.layout, spec, steps, size)
         self.sheet.insert_chart(row - 1, column - 1, chart, {"x_offset": offset, "description": spec.title})

@@ -13,11 +13,10 @@ from workbook_engine.report.about import FIRST_ROW, about_lines
 from workbook_engine.report.layout import ABOUT, Entry
 from workbook_engine.report.references import formulas_of, has_formula, moved_formulas
 from workbook_engine.report.workbook import cell_values
+from workbook_engine.workflows.listing import MOST_LISTED, listed
 from workbook_engine.workflows.locating import Located
 from workbook_engine.workflows.project import Project
 from workbook_engine.workflows.values import is_blank
-
-MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -109,11 +108,6 @@ def _additions(project: Project, book: Book, located: Located) -> Iterator[Cell]
         last = FIRST_ROW + len(about_lines(project.model, "")) - 1
         filled = (position for position, value in sorted(book.sheets[about].values.items()) if not is_blank(value))
         yield from (Cell(about, row, column) for row, column in filled if row > last or column > 2)
-
-
-def listed(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more
 
 
 def what_a_report_drops(project: Project, evaluation: Evaluation) -> list[str]:

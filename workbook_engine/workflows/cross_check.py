@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from workbook_engine.books.address import format_cell
 from workbook_engine.books.book import Cell, ErrorValue, Value
@@ -15,8 +15,9 @@ from workbook_engine.language.expressions import Expr, Previous, Whole
 from workbook_engine.language.items import Computed, Input, Item
 from workbook_engine.report.references import has_formula
 from workbook_engine.report.workbook import cell_values
-from workbook_engine.workflows.alterations import alterations, listed
+from workbook_engine.workflows.alterations import alterations
 from workbook_engine.workflows.engines import ENGINES
+from workbook_engine.workflows.listing import listed
 from workbook_engine.workflows.project import Project, read_project
 
 if TYPE_CHECKING:
@@ -126,6 +127,12 @@ def _with_roots(
     differing: dict[Place, tuple[Cell, float | str, Value]], reasons: dict[Place, str], mistyped: set[Place]
 ) -> list[Difference]:
     """Text in a blue cell that Excel reads as meant is no difference; where it does not, that cell is the root."""
+    echoes = {
+        (item, step)
+        for item, step in differing.keys() - reasons.keys()
+        if _repeats_an_input(item) and (item.expr, step) in mistyped
+    }
+    differing = {place: values for place, values in differing.items() if place not in echoes}
     inherited: set[Place] = set()
     blamed: set[Place] = set()
     for item, step in differing:
@@ -146,7 +153,14 @@ def _with_roots(
     return sorted(differences, key=lambda difference: not difference.root)
 
 
+def _repeats_an_input(expr: Expr) -> TypeGuard[Computed]:
+    """Such a cell shows a blue cell's text as it was typed; what matters is how other formulas read it."""
+    return isinstance(expr, Computed) and isinstance(expr.expr, Input)
+
+
 def _sources(expr: Expr, step: int) -> Iterator[Place]:
+    if _repeats_an_input(expr):
+        yield from _sources(expr.expr, step)
     if isinstance(expr, Item):
         yield expr, step if expr.axis else 0
     elif isinstance(expr, Previous):

@@ -13,10 +13,14 @@ from workbook_engine.workflows.values import is_blank
 
 @dataclass(frozen=True)
 class Finding:
-    """`cells` is empty where the input is missing or ambiguous, and `remark` then says why."""
+    """`cells` is empty where the input is missing or ambiguous, and `fault` then says why.
+
+    `stale_name` is set where the defined name points elsewhere and was overruled.
+    """
 
     cells: list[Cell]
-    remark: str = ""
+    fault: str = ""
+    stale_name: bool = False
 
 
 class InputFinder:
@@ -25,38 +29,26 @@ class InputFinder:
         self.place = place = located.pages.get(INPUTS)
         self.label_rows: dict[str, list[int]] = {}
         if place is not None:
+            # A heading may have the same words as an input.
+            headings = {place.rows.get(band.row) for band in located.layout.pages[INPUTS].bands}
             for (row, column), text in sorted(typed_texts(book.sheets[place.sheet]).items()):
-                if column == place.columns.get(LABEL):
+                if column == place.columns.get(LABEL) and row not in headings:
                     self.label_rows.setdefault(text, []).append(row)
-        # A heading may have the same words as an input.
-        headings = {place.rows.get(band.row) for band in located.layout.pages[INPUTS].bands} if place else set()
-        for text, rows in self.label_rows.items():
-            self.label_rows[text] = [row for row in rows if row not in headings]
+        inputs = located.layout.model.inputs.values()
+        self.labelled = {item: self._by_label(item) for item in inputs}
+        self.owners = {cells[0]: item for item, found in self.labelled.items() for cells in found}
 
     def find(self, item: Input) -> Finding:
-        named, labelled = self._by_name(item), self._by_label(item)
-        if named and (not labelled or any(cells[0] == named[0] for cells in labelled)):
-            return Finding(next((cells for cells in labelled if cells[0] == named[0]), named))
-        if len(labelled) > 1 and not named:
-            where = " and ".join(format_cell(cells[0]) for cells in labelled[:4])
-            return Finding([], f"has lost its defined name, and its label stands beside {where}")
-        if not named:
-            return Finding(labelled[0]) if labelled else Finding([], "is missing")
-        if all(map(self._is_empty, labelled)) and not self._is_empty(named) and not self._is_anothers(named[0]):
+        named, labelled = self._by_name(item), self.labelled[item]
+        # A name that points beside another input's label was left behind when rows were moved or sorted.
+        owner = self.owners.get(named[0]) if named else None
+        moved = named and owner is None and all(map(self._is_empty, labelled))
+        if owner is item or (moved and not (labelled and self._is_empty(named))):
             return Finding(named)
         if len(labelled) > 1:
-            return Finding([], f"has a defined name that points to {format_cell(named[0])}, away from its labels")
-        remark = (
-            f"The name {item.key} points to {format_cell(named[0])}, but the label {item.label!r} stands beside "
-            f"{format_cell(labelled[0][0])}. The cell beside the label is used."
-        )
-        return Finding(labelled[0], remark)
-
-    def _is_anothers(self, cell: Cell) -> bool:
-        """Whether a cell is on the line of some input; a name that points there was left behind when rows moved."""
-        labels = (normalize(item.label) for item in self.located.layout.model.inputs.values())
-        on_inputs = self.place is not None and cell.sheet == self.place.sheet
-        return on_inputs and any(cell.row in self.label_rows.get(label, ()) for label in labels)
+            where = " and ".join(format_cell(cells[0]) for cells in labelled[:4])
+            return Finding([], f"has lost its defined name, and its label stands beside {where}")
+        return Finding(labelled[0], stale_name=bool(named)) if labelled else Finding([], "is missing")
 
     def _is_empty(self, cells: list[Cell]) -> bool:
         return all(is_blank(self.book.value(cell)) and self.book.formula(cell) is None for cell in cells)

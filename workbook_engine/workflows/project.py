@@ -17,6 +17,7 @@ from workbook_engine.language.items import Input, InputValue
 from workbook_engine.language.model import Model, Rule
 from workbook_engine.models.catalog import load_case, load_model
 from workbook_engine.workflows.input_cells import InputFinder
+from workbook_engine.workflows.listing import listed
 from workbook_engine.workflows.locating import Located, identify
 from workbook_engine.workflows.values import Rejected, read_value
 
@@ -61,17 +62,20 @@ def project_in(book: Book, settings: Settings | None = None) -> Project:
     finder = InputFinder(book, located)
     findings = {key: finder.find(item) for key, item in model.inputs.items()}
     reader.project.cells = {key: found.cells for key, found in findings.items() if found.cells}
+    if stale := [f"{key} ({format_cell(found.cells[0])})" for key, found in findings.items() if found.stale_name]:
+        reader.project.warnings.append(
+            f"Defined names point away from their labels, so the cell beside the label is used for {listed(stale)}."
+        )
     reader.apply(settings or {})
     for key, found in findings.items():
         if key in reader.set_keys:
             continue
         item = model.inputs[key]
         if found.cells:
-            reader.project.warnings += [found.remark] if found.remark else []
             reader.read_cells(book, item, found.cells)
         else:
             cure = f"Give its cell the defined name {key}, or restore its line from `wbe new {model.name}`"
-            reader.problems.append(Problem(f"Inputs, {key}", item.label, found.remark, cure))
+            reader.problems.append(Problem(f"Inputs, {key}", item.label, found.fault, cure))
     return reader.finish()
 
 

@@ -1,0 +1,102 @@
+"""Every figure of the publications, from fixtures/results.csv and fixtures/peri_yearly.csv."""
+
+import csv
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+from workbook_engine import run_case
+from workbook_engine.models.catalog import case_names
+
+ROOT = Path(__file__).parents[2]
+
+
+def grouped(name, *columns):
+    groups = defaultdict(list)
+    with (ROOT / "fixtures" / name).open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            groups[tuple(row[column] for column in columns)].append(row)
+    return groups
+
+
+RESULTS = grouped("results.csv", "template", "case", "set", "command")
+YEARLY = grouped("peri_yearly.csv", "case")
+SITES = [name for name in case_names("offshore") if not name.endswith(("-revised", "-small"))]
+
+
+@pytest.mark.parametrize("run", RESULTS, ids=" ".join)
+def test_results(run):
+    template, case, settings, command = run
+    found = run_case(template, case, dict(s.split("=") for s in settings.split()), solve=command == "solve")
+    assert found.ok
+    for row in RESULTS[run]:
+        published = pytest.approx(float(row["published"]), abs=float(row["tolerance"]) * 1.0001)
+        assert {**found.inputs, **found.results}[row["result"]] == published, row["result"]
+
+
+@pytest.mark.parametrize("case", YEARLY, ids=" ".join)
+def test_peri_year_by_year(case):
+    rows = run_case("peri", *case).rows
+    for row in YEARLY[case]:
+        published = pytest.approx(float(row["published"]), abs=0.001 if row["row"] == "dscr" else 1)
+        assert (rows[row["row"]][int(row["year"])] or 0) == published, row
+
+
+@pytest.mark.parametrize("case", case_names("peri"))
+def test_each_peri_case_meets_its_targets_at_the_printed_price(case):
+    found = run_case("peri", case)
+    assert [target.name for target in found.targets if target.met is False] == []
+    assert found.warnings == []
+
+
+def test_the_utilitys_capital_revenue_is_negative_in_years_9_and_10():
+    revenue = run_case("iou").rows["capital_revenue"]
+    assert [year for year, amount in enumerate(revenue) if amount < 0] == [9, 10]
+
+
+def test_public_project_finance_costs_what_table_3_2_says():
+    assert run_case("public", None, {"financing": "project"}).results["coe_nominal"] == pytest.approx(0.0343, abs=1e-4)
+
+
+def test_a_public_royalty_on_revenue_is_that_share_of_it():
+    rows = run_case("public", "geothermal-2001", {"royalty_basis": "revenue"}).rows
+    assert rows["energy_revenue"][1] == pytest.approx(19_435 / 1.04 / 0.96, abs=1)
+    assert rows["royalty"][1] == pytest.approx(0.04 * rows["energy_revenue"][1])
+
+
+@pytest.mark.parametrize(
+    ("case", "printed"), [("technology-2000", 0.008203), ("technology-2002", 0.007334), ("reference-2002", 0.006943)]
+)
+def test_table_14s_variable_cost(case, printed):
+    assert run_case("fcr", case).results["variable_cost"] == pytest.approx(printed, abs=6e-6)
+
+
+@pytest.mark.parametrize(("scenario", "tightest_year"), [("", 2021), ("-revised", 2011)])
+def test_offshore_sites_rank_in_the_printed_order_with_the_lowest_cover_in_the_printed_year(scenario, tightest_year):
+    runs = [run_case("offshore", site + scenario) for site in SITES]
+    prices = [found.inputs["energy_price"] for found in runs]
+    assert prices == sorted(prices)
+    cover = runs[0].table()["dscr"]
+    assert cover.idxmin() == tightest_year
+    assert (cover.index[0], cover.index[-1]) == (2007, 2031)
+
+
+def test_availability_cable_loss_and_turbines_move_the_offshore_energy():
+    assert run_case("offshore").results["annual_energy_mwh"] == pytest.approx(1_608_600, rel=1e-4)
+    found = run_case("offshore", None, {"availability": 0.8, "cable_loss": 0.03, "turbine_count": 65})
+    assert found.results["annual_energy_mwh"] == pytest.approx(1_608_600 * 80 / 93 * 97 / 98.5 / 2, rel=1e-4)
+
+
+def test_the_offshore_reserve_is_half_a_payment_and_the_double_count_can_be_switched_off():
+    twice, once = run_case("offshore"), run_case("offshore", None, {"double_count_financing": "no"})
+    assert twice.results["debt_reserve_paid"] == pytest.approx(max(twice.rows["debt_service"]) / 2)
+    assert once.results["equity_irr"] == pytest.approx(twice.results["single_count_irr"])
+    assert once.results["equity_irr"] > twice.results["equity_irr"] > 0.14
+
+
+def test_the_offshore_capital_costs_are_what_the_calibration_gives():
+    done = subprocess.run([sys.executable, ROOT / "scripts/calibrate_offshore.py", "--check"], capture_output=True)
+    assert done.returncode == 0, done.stderr
