@@ -1,0 +1,75 @@
+"""The legacy workbook, recomputed."""
+
+from collections.abc import Sequence
+
+from workbook_engine.books.address import find_sheet, format_area
+from workbook_engine.books.book import Area, Book, Cell, ErrorValue, Position, Value
+from workbook_engine.books.inputs import constant_cells, is_blue
+from workbook_engine.books.typed import typed_number
+from workbook_engine.calc import Calculator
+from workbook_engine.errors import UsageError
+
+
+class Legacy:
+    """`values` holds the sheets that are read, with what each formula gives today, whatever the file stored."""
+
+    def __init__(self, book: Book, sheets: Sequence[str] = (), ignored: Sequence[tuple[str, Area]] = ()) -> None:
+        self.book = book
+        self.calculator = Calculator(book)
+        self.computed = self.calculator.calculate()
+        self.typed = set(constant_cells(book))
+        self.values: dict[str, dict[Position, Value]] = {
+            name: dict(book.sheets[name].values) for name in [_sheet(book, name) for name in sheets] or book.sheets
+        }
+        for cell, value in self.computed.items():
+            if cell.sheet in self.values:
+                self.values[cell.sheet][cell.row, cell.column] = value
+        for name, values in self.values.items():
+            for position in [position for position, value in values.items() if is_blank(value)]:
+                del values[position]
+            self.values[name] = dict(sorted(values.items()))
+        self._ignored = ignored
+
+    def value(self, cell: Cell) -> Value:
+        return self.computed[cell] if cell in self.computed else self.book.value(cell)
+
+    def number(self, cell: Cell) -> float | None:
+        return as_number(self.value(cell))
+
+    def is_input(self, cell: Cell) -> bool:
+        return cell in self.typed and is_blue(self.book.style(cell))
+
+    def is_used(self, cell: Cell) -> bool:
+        return bool(self.calculator.dependents(cell))
+
+    def is_ignored(self, cell: Cell) -> bool:
+        return any(sheet == cell.sheet and area.holds(cell.row, cell.column) for sheet, area in self._ignored)
+
+
+def is_blank(value: Value) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def as_number(value: Value) -> float | None:
+    return value if isinstance(value, float) else typed_number(value) if isinstance(value, str) else None
+
+
+def is_figure(value: Value) -> bool:
+    """A number, typed as one or as text, or the error that stands in a number's place."""
+    return isinstance(value, ErrorValue) or as_number(value) is not None
+
+
+def plain(value: Value) -> float | str | None:
+    return value if value is None or isinstance(value, float) else str(value)
+
+
+def span(cells: Sequence[Cell]) -> str:
+    rows, columns = [cell.row for cell in cells], [cell.column for cell in cells]
+    return f"{cells[0].sheet}!{format_area(Area(min(rows), min(columns), max(rows), max(columns)))}"
+
+
+def _sheet(book: Book, name: str) -> str:
+    found = find_sheet(book, name)
+    if found is None:
+        raise UsageError(f"{book.path}: has no sheet {name!r}. Choose from: {', '.join(book.sheets)}.")
+    return found
