@@ -11,6 +11,7 @@ import click
 from workbook_engine.cli.common import PATH, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
+    from workbook_engine.language.model import Model
     from workbook_engine.workflows.cross_check import CrossCheck
     from workbook_engine.workflows.outcome import Outcome
 
@@ -56,6 +57,10 @@ def _print_figures(outcome: Outcome) -> None:
         (label, item.unit.show(values[item.key]), item.unit.label.replace("%", "").strip()) for label, item in lines
     ]
     print_table(["Result", "Value", ""], rows, title=str(outcome.inputs["project_name"]), right=[1])
+    _print_targets(model, outcome)
+
+
+def _print_targets(model: Model, outcome: Outcome) -> None:
     rows = []
     for target, found in zip(model.targets, outcome.targets, strict=True):
         unit = target.achieved.unit

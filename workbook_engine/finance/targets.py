@@ -80,4 +80,5 @@ def solver_goals(m: Model, share: Free, room: Expr, second_share: Free | None = 
     goals["most debt"] = Goal((share,), maximize=True)
     note = "What the command wbe solve finds. It writes the answer into the blue cells."
     choice = m.at(places.SOLVER).choice("solve_for", "Solve for", tuple(goals), note)
+    m.notice(room < -tolerance(m), "The typed debt is above the cap on debt, which the solver would keep to.")
     m.solving = Solving(choice, goals, m.input("energy_price"), m["coe_nominal"], room, m.input("max_debt_share"))

@@ -43,7 +43,7 @@ def sum_product(a: Array, b: Array) -> Array:
 
 
 def count(row: Array) -> Array:
-    return (row == row).sum(axis=0, keepdims=True).astype(float)
+    return (row == row).sum(axis=0, keepdims=True, dtype=np.int16).astype(float)
 
 
 def net_present_value(rate: Array, flow: Array) -> Array:
@@ -71,7 +71,7 @@ def internal_rate(flow: Array, start: Array) -> Array:
     going = np.isfinite(rate)
     for _ in range(NEWTON_STEPS):
         if not going.all():
-            places, rate, flow = places[going], rate[going], flow[:, going]
+            places, rate, flow = places[going], rate[going], flow.compress(going, axis=1)
         if not len(places):
             break
         factor, value, slope = 1 / (1 + rate), np.zeros(len(rate)), np.zeros(len(rate))
@@ -89,8 +89,9 @@ def internal_rate(flow: Array, start: Array) -> Array:
 
 
 def match_along(value: Array, row: Array, _exact: Array) -> Array:
-    hits = row == value
-    return np.where(hits.any(axis=0), hits.argmax(axis=0) + 1.0, np.nan)[None]
+    # Several times quicker than argmax, which is slow across the scenarios.
+    from_the_end = ((row == value) * np.arange(len(row), 0, -1, dtype=np.int16)[:, None]).max(axis=0, keepdims=True)
+    return np.where(from_the_end, len(row) + 1.0 - from_the_end, np.nan)
 
 
 def index_along(row: Array, position: Array) -> Array:

@@ -47,7 +47,7 @@ RESULTS = (
 )
 ASSUMPTIONS = (
     "installed_kw delivered_capacity_factor capital_cost_per_kw start_year contract_years price_escalation debt_share "
-    "debt_rate debt_years royalty_rate ptc_monetized inflation coe_discount_rate coe_real_discount_rate"
+    "debt_rate debt_years royalty_rate ptc_monetized inflation coe_discount_rate coe_real_discount_rate solve_for"
 )
 
 

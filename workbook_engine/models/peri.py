@@ -45,7 +45,7 @@ RESULTS = (
 ASSUMPTIONS = (
     "capacity_kw capacity_factor start_year contract_years energy_price price_escalation second_price_year "
     "second_energy_price debt_share_of_cost debt_rate debt_years tax_rate ptc_mode inflation npv_discount_rate "
-    "coe_discount_rate"
+    "coe_discount_rate solve_for"
 )
 
 

@@ -28,7 +28,7 @@ RESULTS = (
 )
 ASSUMPTIONS = (
     "capacity_kw capacity_factor capital_cost_per_kw start_year contract_years price_escalation debt_share_of_cost "
-    "debt_rate debt_years debt_repayment tax_rate ptc_mode inflation coe_discount_rate"
+    "debt_rate debt_years debt_repayment tax_rate ptc_mode inflation coe_discount_rate solve_for"
 )
 
 

@@ -57,7 +57,7 @@ def _least_widths(model: Model, page: Page) -> list[float]:
     if page.name == SUMMARY and model.paper == "portrait":
         return [fitting(LABEL, 30), 8, *[9.0] * 6]
     if page.name == SUMMARY:
-        return [fitting(LABEL, 36), 9, 11, 9, 11, 2, fitting(LABEL + RIGHT_PANEL, 42), 11, 16]
+        return [fitting(LABEL, 36), 9, 11, 9, 11, 2, fitting(LABEL + RIGHT_PANEL, 34), 9, 27]
     if page.has_right_panel:
         return [fitting(LABEL, 36), 7, 11, 10, 1, 1, fitting(LABEL + RIGHT_PANEL, 36), 7, 11, 9]
     years = len(model.years or ()) if page.has_years else 0

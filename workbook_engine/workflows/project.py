@@ -144,8 +144,8 @@ class _Reader:
         if self._calculator is None:
             self._calculator = Calculator(book)
             for key in self.set_keys & self.project.inputs.keys() & self.project.cells.keys():
-                if not isinstance(value := self.project.inputs[key], list):
-                    self._calculator.set_value(self.project.cells[key][0], value)
+                if not isinstance(setting := self.project.inputs[key], list):
+                    self._calculator.set_value(self.project.cells[key][0], setting)
         value = self._calculator.value(cell)
         involved = {cell, *self._calculator.all_precedents([cell])}
         reasons = [found.reason for found in self._calculator.uncomputed() if found.cell in involved]

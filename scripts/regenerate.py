@@ -1,0 +1,86 @@
+"""Writes the files that follow from the models: templates/*.xlsx and docs/reference/*.md.
+
+usage: python scripts/regenerate.py [--pictures]
+
+--pictures also draws the README's pictures, which needs LibreOffice and poppler's pdftotext and pdftoppm.
+"""
+
+import argparse
+import math
+import subprocess
+import tempfile
+from pathlib import Path
+
+from workbook_engine import new_workbook
+from workbook_engine.books.libreoffice import convert
+from workbook_engine.language.items import Input, InputValue, Item
+from workbook_engine.models.catalog import TEMPLATES, case_names
+from workbook_engine.workflows.running import published_case
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def _value(item: Input, value: InputValue) -> str:
+    if isinstance(value, list) or (isinstance(value, float) and math.isnan(value)):
+        return "blank"
+    return value if isinstance(value, str) else f"{value * 100:.4g}%" if item.unit.percent else f"{value:.6g}"
+
+
+def _table(headers: list[str], rows: list[list[str]]) -> list[str]:
+    return ["", *(f"| {' | '.join(row)} |" for row in [headers, ["---"] * len(headers), *rows])]
+
+
+def reference_page(template: str) -> str:
+    project = published_case(template)
+    model = project.model
+    lines = [
+        f"# `{template}`: inputs, results and rows",
+        "",
+        f"Written by `scripts/regenerate.py`. Values are those of the case `{case_names(template)[0]}`. The method is in",
+        f"[the template's page](../templates/{template}.md).",
+    ]
+    computed: dict[str, list[list[str]]] = {"Results": [], "Rows": []}
+    for section in model.ordered_sections():
+        items: list[Item] = [
+            i for line in section.lines for i in (*line.values, line.row) if i is not None and i.public
+        ]
+        inputs = [
+            [f"`{i.key}`", i.label, i.unit.label, _value(i, project.inputs[i.key]), i.expected(), i.note]
+            for i in items
+            if isinstance(i, Input)
+        ]
+        if inputs:
+            lines += ["", f"## Inputs: {section.place.title}"]
+            lines += _table(["Name", "Label", "Unit", "Value", "Allowed", "Note"], inputs)
+        for item in items:
+            if not isinstance(item, Input):
+                row = [f"`{item.key}`", item.label, item.unit.label, f"{section.place.sheet}: {section.place.title}"]
+                computed["Results" if item.axis is None else "Rows"].append(row)
+    for title, rows in computed.items():
+        lines += ["", f"## {title}", *_table(["Name", "Label", "Unit", "Where"], rows)] if rows else []
+    return "\n".join(lines) + "\n"
+
+
+def draw_pictures() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        pdf = convert(ROOT / "templates/peri.xlsx", Path(folder), "pdf")
+        pages = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True, check=True).stdout.split("\f")
+        graph = next(number for number, text in enumerate(pages, 1) if text.startswith("Graph"))
+        for name, page in (("summary", 1), ("graph", graph)):
+            options = ["-png", "-singlefile", "-r", "120", "-f", str(page), "-l", str(page), "-H", "920"]
+            subprocess.run(["pdftoppm", *options, pdf, ROOT / "docs/images" / name], check=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pictures", action="store_true")
+    pictures = parser.parse_args().pictures
+    for template in TEMPLATES:
+        new_workbook(template, ROOT / "templates" / f"{template}.xlsx")
+        (ROOT / "docs/reference" / f"{template}.md").write_text(reference_page(template), encoding="utf-8")
+    if pictures:
+        draw_pictures()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""The project as a whole: import direction, generated files, links in the docs, and workbooks of released formats."""
+
+import ast
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import workbook_engine
+from scripts.regenerate import reference_page
+from workbook_engine.books.reader import read_book
+from workbook_engine.models.catalog import TEMPLATES
+
+ROOT = Path(__file__).parent.parent
+PACKAGE = ROOT / "workbook_engine"
+EVERYWHERE = {"errors", "files", "parallel", "version"}
+DIRECTLY_BELOW = {
+    "language": [],
+    "finance": ["language"],
+    "models": ["finance"],
+    "books": [],
+    "calc": ["books"],
+    "solve": ["language"],
+    "report": ["language", "books"],
+    "workflows": ["models", "solve", "report", "calc"],
+    "audit": ["workflows"],
+    "studies": ["workflows"],
+    "cli": ["audit", "studies"],
+}
+RELEASED = sorted((ROOT / "fixtures/formats").glob("*/*.xlsx"))
+
+
+def below(package):
+    return {package}.union(*map(below, DIRECTLY_BELOW[package]))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from ((prefix + alias.name).split(".") for alias in node.names)
+
+
+@pytest.mark.parametrize("package", DIRECTLY_BELOW)
+def test_imports_run_one_way(package):
+    for path in (PACKAGE / package).rglob("*.py"):
+        for first, *rest in imports(path):
+            assert first != "workbook_engine" or rest[0] in below(package) | EVERYWHERE, (path, rest)
+            assert first != "xlsxwriter" or package == "report", path
+
+
+def test_every_public_name_is_there_and_documented():
+    manual = (ROOT / "docs/interface.md").read_text(encoding="utf-8")
+    for name in workbook_engine.__all__:
+        assert getattr(workbook_engine, name) is not None
+        assert f"`{name}" in manual, name
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_generated_files_are_current(template, case_file):
+    cure = "run scripts/regenerate.py"
+    assert (ROOT / f"docs/reference/{template}.md").read_text(encoding="utf-8") == reference_page(template), cure
+    kept, fresh = read_book(ROOT / f"templates/{template}.xlsx"), read_book(case_file(template))
+    assert (list(kept.sheets), kept.names) == (list(fresh.sheets), fresh.names), cure
+    for old, new in zip(kept.sheets.values(), fresh.sheets.values(), strict=True):
+        assert {at: f.text for at, f in old.formulas.items()} == {at: f.text for at, f in new.formulas.items()}, cure
+        # A solved input may differ in its last digits from one machine to another.
+        assert old.values == pytest.approx(new.values, rel=1e-5, abs=1e-2), cure
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_workbook_of_a_released_format_opens_whole(path):
+    """These files and their figures are never regenerated."""
+    then, now = json.loads(path.with_suffix(".json").read_text(encoding="utf-8")), workbook_engine.run_workbook(path)
+    for key, value in then["inputs"].items():
+        assert now.inputs[key] == (value if isinstance(value, str | None) else pytest.approx(value)), key
+    assert {key: now.results[key] for key in then["results"]} == pytest.approx(then["results"], abs=1e-6)
+    assert now.rows.keys() >= set(then["rows"])
+    assert now.warnings == then["warnings"]
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page, target)
