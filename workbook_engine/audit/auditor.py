@@ -14,7 +14,7 @@ from workbook_engine.audit.waivers import Waiver, known_code
 from workbook_engine.books.address import format_cell
 from workbook_engine.books.book import Book, Cell
 from workbook_engine.books.labels import label_of
-from workbook_engine.books.reader import read_book
+from workbook_engine.books.reader import collector_paused, read_book
 from workbook_engine.calc import unparse
 from workbook_engine.files import StrPath
 
@@ -50,6 +50,7 @@ def parse_waivers(waivers: Iterable[Waiver | str]) -> list[Waiver]:
     return [Waiver.parse(waiver) if isinstance(waiver, str) else waiver for waiver in waivers]
 
 
+@collector_paused()
 def audit_book(
     book: Book,
     rules: Iterable[Rule],
@@ -60,14 +61,7 @@ def audit_book(
 ) -> Audit:
     survey = Survey(book)
     results = key_outputs(survey, outputs)
-    faults = _distinct(
-        [
-            (rule, replace(fault, severity=fault.severity or rule.severity))
-            for rule in rules
-            for fault in rule.check(survey)
-        ]
-    )
-    faults.sort(key=lambda pair: SEVERITIES.index(pair[1].severity))
+    faults = _distinct([(rule, fault) for rule in rules for fault in _joined(rule.check(survey))])
     budget = max(_RECOMPUTING_BUDGET // max(len(survey.computed), 1), _FEWEST_REPAIRS_PRICED)
     findings, waived = [], []
     for rule, fault in faults:
@@ -92,11 +86,31 @@ def audit_book(
     )
 
 
+def _joined(faults: Iterable[Fault]) -> list[Fault]:
+    """Faults with one cause are one fault."""
+    joined: dict[object, Fault] = {}
+    for fault in faults:
+        key = object() if fault.cause is None else (fault.cause, fault.severity)
+        first = joined.get(key)
+        joined[key] = (
+            replace(first, cells=[*first.cells, *fault.cells], repairs={**first.repairs, **fault.repairs})
+            if first
+            else fault
+        )
+    return list(joined.values())
+
+
 def _distinct(faults: list[tuple[Rule, Fault]]) -> list[tuple[Rule, Fault]]:
-    """Drop a fault whose cells another rule repairs in the same way with more certainty, or as certainly and first."""
+    """Where rules agree on a repair, one is enough: the most certain, and then the one with copies to go by."""
     seen = set()
     kept = []
-    for rule, fault in sorted(faults, key=lambda pair: SEVERITIES.index(pair[1].severity)):
+    for rule, fault in sorted(
+        faults,
+        key=lambda pair: (
+            SEVERITIES.index(pair[1].severity or pair[0].severity),
+            pair[0].code != "inconsistent-formula",
+        ),
+    ):
         key = frozenset(fault.repairs.items())
         if not key or key not in seen:
             seen.add(key)

@@ -1,7 +1,7 @@
 """How a cell's value comes about, and what rests on it."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 # Longer runs are shown as one line. The cells of a column usually have labels of their own.
 _LONGEST_ROW_SPELLED_OUT, _LONGEST_COLUMN_SPELLED_OUT = 3, 15
 
+_MOST_REPEATS = 200_000
+
 Group = tuple[Cell, ...]
 
 
@@ -30,7 +32,7 @@ Group = tuple[Cell, ...]
 class Step:
     """A line of the tree: a cell or a run of like cells, with the value and formula of the first.
 
-    `repeated` marks a step whose own steps stand elsewhere in the tree; `cut`, one whose steps lie below the depth.
+    `repeated` marks a step whose own steps stand elsewhere in the tree; `cut`, one with steps that are not shown.
     """
 
     depth: int
@@ -134,11 +136,23 @@ def _grow(survey: Survey, root: Cell, depth: int | None, dependents: bool) -> _B
         else:
             fresh = [cell for cell in branch.cells if cell not in opened]
             opened.update(fresh)
-            found = {other for cell in fresh for other in neighbours(cell)}
+            found, branch.cut = _gathered(neighbours, fresh)
             found -= set(branch.cells) if len(branch.cells) > 1 else set()
             branch.branches = [_Branch(group, branch.depth + 1) for group in _groups(survey, found)]
             queue += branch.branches
     return top
+
+
+def _gathered(neighbours: Callable[[Cell], list[Cell]], cells: list[Cell]) -> tuple[set[Cell], bool]:
+    """The neighbours of a run, and whether the search was cut short because they all read the same long ranges."""
+    found: set[Cell] = set()
+    met = 0
+    for cell in [cells[-1], *cells[:-1]]:
+        if met > _MOST_REPEATS + 10 * len(found):
+            return found, True
+        found.update(near := neighbours(cell))
+        met += len(near)
+    return found, False
 
 
 def _groups(survey: Survey, cells: Iterable[Cell]) -> list[Group]:

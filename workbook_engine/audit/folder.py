@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
-from contextlib import ExitStack
+from concurrent.futures import Executor
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from workbook_engine.audit.auditor import audit_workbook, chosen_rules, parse_waivers
+from workbook_engine.audit.auditor import audit_book, chosen_rules, parse_waivers
 from workbook_engine.audit.findings import Audit
+from workbook_engine.audit.rules import all_rules
 from workbook_engine.audit.waivers import Waiver
-from workbook_engine.books.reader import WORKBOOK_SUFFIXES
+from workbook_engine.books.reader import WORKBOOK_SUFFIXES, read_bytes, read_content
 from workbook_engine.errors import FileError, WorkbookEngineError
 from workbook_engine.files import StrPath
+from workbook_engine.parallel import map_in_order, open_executor
 
 
 def audit_folder(
@@ -32,25 +34,32 @@ def audit_folder(
     A file that cannot be audited gives an Audit with its `error`. The work goes to `executor`, by default to a process
     for each core. `progress` is called with the number of files done and the number in all.
     """
-    chosen_rules(select, ignore)
+    codes = [rule.code for rule in chosen_rules(select, ignore)]
     files = workbook_files(paths)
-    job = partial(
-        _audit_or_error, outputs=outputs, select=select, ignore=ignore, waivers=parse_waivers(waivers), maps=maps
-    )
-    audits: dict[Path, Audit] = {}
-    with ExitStack() as stack:
-        pool = executor or stack.enter_context(ProcessPoolExecutor(min(len(files), os.cpu_count() or 1)))
-        futures = {pool.submit(job, file): file for file in files}
-        for future in as_completed(futures):
-            audits[futures[future]] = future.result()
+    job = partial(_audit_or_error, codes=codes, outputs=outputs, waivers=parse_waivers(waivers), maps=maps)
+    audits = []
+    with nullcontext(executor) if executor else open_executor(tasks=len(files)) as pool:
+        for audit in map_in_order(pool, job, map(_loaded, files)):
+            audits.append(audit)
             if progress:
                 progress(len(audits), len(files))
-    return [audits[file] for file in files]
+    return audits
 
 
-def _audit_or_error(path: Path, **options: Any) -> Audit:
+def _loaded(path: Path) -> tuple[Path, bytes | FileError]:
+    """The file's content travels with the task, since a cluster's workers may not see our folders."""
     try:
-        return audit_workbook(path, **options)
+        return path, read_bytes(path)
+    except FileError as error:
+        return path, error
+
+
+def _audit_or_error(file: tuple[Path, bytes | FileError], codes: list[str], **options: Any) -> Audit:
+    path, content = file
+    if isinstance(content, FileError):
+        return Audit(path, error=str(content))
+    try:
+        return audit_book(read_content(content, path), [all_rules()[code] for code in codes], **options)
     except WorkbookEngineError as error:
         return Audit(path, error=str(error))
     except Exception as error:  # even a fault of ours in one file must not lose the others

@@ -6,24 +6,30 @@ from collections.abc import Iterable, Mapping, Sequence
 from workbook_engine.audit.display import plain, same, show_pair
 from workbook_engine.audit.findings import Effect, Output
 from workbook_engine.audit.survey import Survey
+from workbook_engine.audit.usage import Block
 from workbook_engine.books.address import format_cell, locate, reference_area
 from workbook_engine.books.book import Cell, ErrorValue, Value
-from workbook_engine.books.labels import label_of
+from workbook_engine.books.labels import label_of, row_label
 from workbook_engine.books.typed import normalize
 
 MOST_OUTPUTS = 6
 _MOST_CANDIDATES = 40
+_MOST_TRACED = 8
+_LONGEST_LABEL = 120
 # What a decision rests on, the most telling first. Each kind gives at most two outputs.
 _KINDS = [
     (9, r"\b[a-z]?irr\b|rate of return"),
-    (9, r"\bl?coe\b|\blco[hs]\b|leveli[sz]ed|cost of energy|per share|/ ?share"),
+    (9, r"\bl?coe\b|\blco[hs]\b|leveli[sz]ed|cost of energy|(cost|savings?) per [km]wh|per share|/ ?share"),
     (8, r"\bx?npv\b|net present value"),
     (6, r"dscr|debt service cover|\bllcr\b|\bmoic\b|money multiple|payback|break-?even"),
     (5, r"(enterprise|equity|firm) value|value of (equity|the firm)|valuation"),
     (3, r"net (income|profit)|ebitda|\bprofit\b|\bresult|\btotal\b.*\bcost"),
     (2, r"\btotal\b"),
 ]
-_NOT_A_RESULT = re.compile(r"\b(target|hurdle|required|check|test|flag|met|factor|discount rate|error|year of)\b")
+_NOT_A_RESULT = re.compile(
+    r"\b(target|hurdle|required|check|test|flag|met|factor|discount rate|error|year of|roots|escalation|entry|offer)\b"
+)
+_RESULT_FUNCTIONS = ("IRR", "XIRR", "MIRR", "NPV", "XNPV")
 _SUMMARY_SHEET = re.compile(r"summary|result|output|dashboard|overview|return", re.IGNORECASE)
 
 
@@ -36,7 +42,14 @@ def key_outputs(survey: Survey, named: Sequence[str] = ()) -> dict[Cell, str]:
     for _, kind, cell in sorted(_by_words(survey), key=lambda candidate: -candidate[0]):
         value = survey.value(cell)
         is_repeat = any(same(value, other) for _, other in taken)
-        if not is_repeat and sum(kind == other for other, _ in taken) < 2 and len(chosen) < MOST_OUTPUTS:
+        has_room = sum(kind == other for other, _ in taken) < 2 and len(chosen) < MOST_OUTPUTS
+        is_filler = _KINDS[kind][0] <= 3 and sum(_KINDS[other][0] > 3 for other, _ in taken) >= 2
+        if (
+            has_room
+            and not is_repeat
+            and not is_filler
+            and not _NOT_A_RESULT.search(label_of(survey.valued, cell).period.lower())
+        ):
             chosen[cell] = _name(survey, cell)
             taken.append((kind, value))
     if not any(_KINDS[kind][0] > 3 for kind, _ in taken):
@@ -48,7 +61,14 @@ def key_outputs(survey: Survey, named: Sequence[str] = ()) -> dict[Cell, str]:
 def _name(survey: Survey, cell: Cell) -> str:
     label = label_of(survey.valued, cell)
     block = survey.block_at.get(cell)
-    return str(label._replace(unit="", period=label.period if block and len(block.cells) > 1 else ""))
+    function = next((call.name for found, call in survey.calls(*_RESULT_FUNCTIONS) if found is block), "")
+    return str(
+        label._replace(
+            text=row_label(survey.valued, cell) or function or label.text,
+            unit="",
+            period=label.period if block and len(block.cells) > 1 else "",
+        )
+    )
 
 
 def _is_figure(survey: Survey, cell: Cell) -> bool:
@@ -61,21 +81,31 @@ def _by_words(survey: Survey) -> Iterable[tuple[float, int, Cell]]:
     for defined in survey.book.names:
         if (place := reference_area(survey.book, defined.text)) and place[1].size == 1:
             names[Cell(place[0], *place[1][:2])] = defined.name.replace("_", " ")
-    by_function = {block.cells[-1]: call.name for block, call in survey.calls("IRR", "XIRR", "MIRR", "NPV", "XNPV")}
+    by_function = {block.cells[-1]: call.name for block, call in survey.calls(*_RESULT_FUNCTIONS)}
     for block in survey.blocks:
-        is_series = len(block.cells) > 3 and block.cells[0].row == block.cells[-1].row
+        is_series = _is_series(survey, block)
         for cell in block.cells[-1:] if is_series else block.cells[:_MOST_CANDIDATES]:
             if not _is_figure(survey, cell):
                 continue
-            label = normalize(f"{label_of(survey.valued, cell).text} {names.get(cell, '')}")
+            text = row_label(survey.valued, cell) or label_of(survey.valued, cell).text
+            label = normalize(f"{text} {names.get(cell, '')}")
             words = f"{label} {by_function.get(cell, '').lower()}"
             kind = next((index for index, (_, pattern) in enumerate(_KINDS) if re.search(pattern, words)), None)
-            if kind is not None and not _NOT_A_RESULT.search(label):
-                score: float = _KINDS[kind][0] - 5 * is_series + 2 * bool(_SUMMARY_SHEET.search(cell.sheet))
+            if kind is not None and len(label) < _LONGEST_LABEL and not _NOT_A_RESULT.search(label):
+                score: float = (
+                    _KINDS[kind][0]
+                    - (4 if len(block.cells) > 6 else 2) * is_series
+                    + 2 * bool(_SUMMARY_SHEET.search(cell.sheet))
+                )
                 score += bool(re.search(r"equity|after.tax|\bmin", label)) + (cell in names) / 2
-                score -= 3 * (survey.value(cell) == 0 or not re.search(_KINDS[kind][1], label))
-                if score > 1:
+                score -= 3 * (survey.value(cell) == 0) + (not re.search(_KINDS[kind][1], label))
+                if score > 0:
                     yield score, kind, cell
+
+
+def _is_series(survey: Survey, block: Block) -> bool:
+    """A run is one thing over time, unless it is a column whose cells have labels of their own."""
+    return len(block.cells) > 3 and len({row_label(survey.valued, cell) for cell in block.cells[-3:]}) == 1
 
 
 def _by_reach(survey: Survey) -> list[Cell]:
@@ -83,11 +113,15 @@ def _by_reach(survey: Survey) -> list[Cell]:
     ends = [
         cell
         for block in survey.blocks
-        if _is_figure(survey, cell := block.cells[-1]) and survey.value(cell) and not survey.usage.is_used(cell)
+        if _is_figure(survey, cell := block.cells[-1]) and survey.value(cell) and not _is_worked_with(survey, cell)
     ]
     # Results tend to come last, and to stand alone.
-    ends = sorted(ends, key=lambda cell: len(survey.block_at[cell].cells) == 1)[::-1][: _MOST_CANDIDATES // 2]
+    ends = sorted(ends, key=lambda cell: len(survey.block_at[cell].cells) == 1)[::-1][:_MOST_TRACED]
     return sorted(ends, key=lambda cell: -len(survey.calculator.all_precedents([cell])))[: MOST_OUTPUTS // 2]
+
+
+def _is_worked_with(survey: Survey, cell: Cell) -> bool:
+    return survey.usage.is_used(cell) and any(use.reader and use.context for use in survey.usage.uses_of(cell))
 
 
 def describe_outputs(survey: Survey, outputs: Mapping[Cell, str]) -> tuple[Output, ...]:

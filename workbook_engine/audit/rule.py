@@ -1,6 +1,6 @@
 """What a rule is, and what it hands to the auditor."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from workbook_engine.audit.findings import Severity
@@ -11,12 +11,16 @@ from workbook_engine.calc import Node
 
 @dataclass(frozen=True)
 class Fault:
-    """`repairs` holds a formula or a number for each cell to change. Without a `severity`, the rule's own holds."""
+    """`repairs` holds a formula or a number for each cell to change. Without a `severity`, the rule's own holds.
+
+    Faults with the same `cause`, such as the readers of one unsorted table, are reported as one.
+    """
 
     cells: Sequence[Cell]
     message: str
     severity: Severity | None = None
     repairs: Mapping[Cell, Node | float] = field(default_factory=dict)
+    cause: Hashable = None
 
 
 @dataclass(frozen=True)

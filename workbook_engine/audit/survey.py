@@ -114,7 +114,7 @@ class Survey:
         rows: dict[str, dict[int, list[int]]] = {}
         for name, sheet in self.book.sheets.items():
             rows[name] = defaultdict(list)
-            for row, column in sorted(sheet.values.keys() | sheet.formulas.keys() | self.layouts[name].filled):
+            for row, column in sorted(sheet.values.keys() | sheet.formulas.keys() | self.layouts[name].filled.keys()):
                 rows[name][column].append(row)
         return rows
 

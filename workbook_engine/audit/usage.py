@@ -23,6 +23,7 @@ from workbook_engine.calc import (
 )
 
 _MOVABLE = ("OFFSET", "INDIRECT")
+_SAMPLES = 6
 
 
 class Block(NamedTuple):
@@ -65,6 +66,10 @@ class Usage:
     def uses_of(self, cell: Cell) -> list[Use]:
         uses = self._by_column.get((cell.sheet, cell.column), [])
         return [use for use in uses if use.area.top <= cell.row <= use.area.bottom]
+
+    def read_by(self, block: Block) -> Iterator[tuple[str, Area]]:
+        """The areas that a formula reads, without listing their cells."""
+        return ((use.sheet, use.area) for use in self._uses(block, None))
 
     def _index(self) -> dict[tuple[str, int], list[Use]]:
         filled_columns = {
@@ -109,9 +114,16 @@ class Usage:
             else:
                 inner = _context(node, context)
                 if inner in _MOVABLE or inner == ":":
-                    areas = {area for cell in block.cells for area in self._calculator.areas(node, cell)}
-                    yield from (Use(sheet, area, reader, context, area.size > 1) for sheet, area in areas)
+                    yield from (Use(*place, reader, context, place[1].size > 1) for place in self._reach(node, block))
                 stack += [(child, inner) for child in children(node)]
+
+    def _reach(self, node: Node, block: Block) -> list[tuple[str, Area]]:
+        """Where a computed reference points along a run: on each sheet, the span of a few cells' targets."""
+        reach: dict[str, Area] = {}
+        for cell in [*block.cells[: -1 : len(block.cells) // _SAMPLES + 1], block.cells[-1]]:
+            for sheet, area in self._calculator.areas(node, cell):
+                reach[sheet] = _span(reach.get(sheet, area), area)
+        return list(reach.items())
 
     def _definition(self, node: Name, own_sheet: str) -> DefinedName | None:
         name = node.name.casefold()

@@ -13,7 +13,7 @@ _UNIT_WORDS = (
     "usd|us|eur|gbp|inr|aud|cad|[kmgt]?w[hpet]?|dc|ac|[kmg]w[h]?[ad]c|cents?|c|ct|p|k|m|mm|mn|bn|000s?|'000s?|s|x|"
     "thousands?|thou|millions?|dollars?|percent|pct|years?|yrs?|y|a|pa|annum|months?|mo|days?|hours?|hrs?|h|weeks?|"
     "quarters?|watts?|kg|g|t|tons?|tonnes?|lbs?|km|cm|m2|m3|ft|acres?|ha|l|gal|mmbtu|btu|bps|units?|flag|factor|index|"
-    "date|ratio|share|fraction|switch|choice|text|count|number|yes|no|per|in|real|nominal"
+    "times|turbines|date|ratio|share|fraction|switch|choice|text|count|number|yes|no|per|in|real|nominal"
 )
 _UNIT = re.compile(rf"(?:(?:{_UNIT_WORDS})(?![a-z0-9])|[$€£¥¢%#×/()\[\]., -])+")
 _SHARE_OF = re.compile(r"[(\[]?(?:%|[$€£¢]|cents?\b)\s*(?:of\b|per\b|/).{0,30}")
@@ -21,6 +21,7 @@ _FILLER = re.compile(r"[\W_]*|n/?a|n\.a\.|nm|tbd|ok|yes|no")
 _PERIOD_TEXT = re.compile(r"(?:(?:year|yr|fy|cy|q|quarter|month|period|h)\s*'?\d+\b.{0,8}|(?:19|20)\d\d\s?[a-z]?)")
 _PERIOD_LABEL = re.compile(r"\b(year|yr|month|quarter|period)")
 _ROWS_NEAR, _ROWS_AT_TOP, _COLUMNS_NEAR, _COLUMNS_AT_LEFT = 80, 15, 60, 15
+_ROWS_OF_TABLE = 15
 _MAX_LENGTH = 100
 
 
@@ -131,7 +132,8 @@ def _heading(book: Book, sheet: Sheet, row: int, column: int) -> str:
     ]
     if not sides or (row, column) not in values:
         return ""
-    for above in _back_from(row, _ROWS_NEAR, _ROWS_AT_TOP):
+    in_timeline = any(all((row, start + far) in values for far in range(5)) for start in range(column - 4, column + 1))
+    for above in _back_from(row, _ROWS_NEAR, _ROWS_AT_TOP) if in_timeline else _back_from(row, _ROWS_OF_TABLE, 0):
         value = values.get((above, column))
         if value is None:
             continue

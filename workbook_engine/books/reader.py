@@ -33,7 +33,11 @@ _MACRO_KINDS = ("vbaProject", "xlMacrosheet", "xlIntlMacrosheet")
 def read_book(path: StrPath) -> Book:
     """Read an xlsx, xlsm, xls, xlsb or ods file. Raises FileError, or LimitError for one that is too large."""
     path = Path(path)
-    data = _read_bytes(path)
+    return read_content(read_bytes(path), path)
+
+
+def read_content(data: bytes, path: Path) -> Book:
+    """Read a workbook file's bytes; `path` is the name that messages give it."""
     if data.startswith(_COMPOUND_FILE):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise password_protected(path)
@@ -50,7 +54,7 @@ def read_book(path: StrPath) -> Book:
     return read_package(data, path)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     if path.is_dir():
         raise FileError(f"{path}: is a folder. Give the name of a workbook.")
     try:
@@ -75,7 +79,7 @@ def read_package(data: bytes, path: Path) -> Book:
     if main is None or local_name((workbook := package.tree(main)).tag) != "workbook":
         raise not_a_workbook(path)
     book = Book(path, package=data)
-    with reporting_damage(path, main), _collector_paused():
+    with reporting_damage(path, main), collector_paused():
         _read_structure(package, main, workbook, book)
         _read_settings(package, workbook, book)
         if not book.sheets:
@@ -93,8 +97,8 @@ def read_package(data: bytes, path: Path) -> Book:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    # Reading makes many objects and no cycles, so collections would only slow it.
+def collector_paused() -> Iterator[None]:
+    """A workbook is many objects that all stay alive, so collecting garbage meanwhile only takes time."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -10,13 +10,14 @@ from workbook_engine.audit.outputs import effect, key_outputs
 from workbook_engine.audit.rules.stale_value import agrees
 from workbook_engine.audit.survey import Survey
 from workbook_engine.books.book import Cell, Value
-from workbook_engine.books.reader import read_book
+from workbook_engine.books.reader import collector_paused, read_book
 from workbook_engine.files import StrPath
 
 # Each step recomputes the model.
 _MOST_STEPS = 60
 
 
+@collector_paused()
 def diff_workbooks(old: StrPath, new: StrPath, *, outputs: Sequence[str] = ()) -> Diff:
     """Compare two versions of a workbook. Both are recomputed, so stale stored values do not mislead.
 

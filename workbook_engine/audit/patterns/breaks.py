@@ -1,5 +1,6 @@
 """Cells that depart from what their row or column implies. The rules judge which departures matter."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -87,11 +88,29 @@ class Break:
 def find_breaks(layout: Layout) -> Iterator[Break]:
     for axis in (ACROSS, DOWN):
         for line in layout.lines[axis]:
+            recurring = _recurring(line, axis)
             for index, run in enumerate(line if len(line) > 1 else ()):
+                if run in recurring:
+                    continue
                 before = line[max(index - _RUNS_IN_VIEW, 0) : index][::-1]
                 after = line[index + 1 : index + 1 + _RUNS_IN_VIEW]
                 if _has_repeats(before[:3] + after[:3]) and (found := _break(layout, run, before, after, axis)):
                     yield found
+
+
+def _recurring(line: list[Run], axis: int) -> set[Run]:
+    """Single cells of one shape at even intervals, such as a yearly step in a monthly row."""
+    by_shape = defaultdict(list)
+    for run in line:
+        if run.pattern and len(run.cells) == 1:
+            by_shape[run.pattern.shape].append(run)
+    recurring: set[Run] = set()
+    for runs in by_shape.values():
+        for three in zip(runs, runs[1:], runs[2:], strict=False):
+            first, second, third = (run.cells[0][axis] for run in three)
+            if second - first == third - second > 2:
+                recurring.update(three)
+    return recurring
 
 
 def _has_repeats(runs: list[Run]) -> bool:
@@ -137,7 +156,9 @@ def _trends(before: list[Run], after: list[Run], axis: int) -> Iterator[Trend]:
         if len(pair) == 2 and (one := pair[0].pattern) and (other := pair[1].pattern):
             singles = len(pair[0].cells) == len(pair[1].cells) == 1
             if singles and one is not other and one.shape == other.shape:
-                yield Trend.through(one, pair[0].cells[0], other, pair[1].cells[0], axis)
+                trend = Trend.through(one, pair[0].cells[0], other, pair[1].cells[0], axis)
+                if all(float(change).is_integer() for change in trend.steps or ()):
+                    yield trend
 
 
 def _follows(trend: Trend, run: Run) -> bool:

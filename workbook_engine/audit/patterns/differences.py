@@ -43,12 +43,13 @@ class Difference(NamedTuple):
 
     @property
     def distance(self) -> int | None:
-        """How many cells lie between two references on one sheet, at the corner that moved furthest."""
+        """How far a reference slid along its row or its column; None if it is somewhere else altogether."""
         if not (self.found and self.expected and self.found.area and self.expected.area):
             return None
         if getattr(self.found.node, "sheet", None) != getattr(self.expected.node, "sheet", None):
             return None
-        return max(abs(first - second) for first, second in zip(self.found.area, self.expected.area, strict=True))
+        top, left, bottom, right = (abs(a - b) for a, b in zip(self.found.area, self.expected.area, strict=True))
+        return None if (top or bottom) and (left or right) else max(top, left, bottom, right)
 
 
 def tokens(tree: Node, position: Position) -> list[Token]:
@@ -155,7 +156,7 @@ _SENTENCES = {
     Slip.EXTRA_TERM: "has an extra term, {found}, that {others} lack",
     Slip.MISSING_TERM: "lacks the term {expected} that {others} imply",
     Slip.BRACKETS: "has its brackets elsewhere than {others}",
-    Slip.OTHER: "is a different formula from {others}",
+    Slip.OTHER: "is unlike that of {others}",
 }
 
 

@@ -32,11 +32,11 @@ class Layout:
         self.sheet = sheet
         self.interned = Patterns(sheet.name)
         self.patterns: dict[Position, Pattern] = {}
-        # The cells of data tables and arrays, which have no formula of their own.
-        self.filled: set[Position] = set()
+        # The cells of data tables and arrays, each with the cell that holds its formula.
+        self.filled: dict[Position, Position] = {}
         for position, formula in sheet.formulas.items():
             if formula.area and (formula.area.size > 1 or formula.table):
-                self.filled.update(formula.area.positions())
+                self.filled.update(dict.fromkeys(formula.area.positions(), position))
             if formula.kind != "table" and (tree := tree_at(position)) is not None:
                 self.patterns[position] = self.interned.of(tree)
         self.typed = {
@@ -116,6 +116,6 @@ class Layout:
                         if previous != step(cell, axis, -1):
                             blocks.append(Run(run.pattern, []))
                         blocks[-1].cells.append(previous := cell)
-        alone = self.patterns.keys() & (self.filled | self.typed)
+        alone = self.patterns.keys() & (self.filled.keys() | self.typed)
         blocks += [Run(self.patterns[position], [position]) for position in alone]
         return sorted(blocks, key=lambda block: block.cells[0])

@@ -30,4 +30,7 @@ def check(survey: Survey) -> Iterator[Fault]:
             yield Fault(cells, "The cell is blue like an input, but is a link to another cell.", "note")
         else:
             message = "The cell is blue like an input, but is computed; typing in it would cut it off from its sources."
-            yield Fault(cells, message, None if calculating[colour] <= typed[colour] else "note")
+            shape = survey.layouts[cells[0].sheet].patterns[cells[0][1:]].shape
+            yield Fault(
+                cells, message, None if calculating[colour] <= typed[colour] else "note", cause=(cells[0].sheet, shape)
+            )

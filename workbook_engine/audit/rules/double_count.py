@@ -7,6 +7,7 @@ from functools import cache
 from workbook_engine.audit.display import show_cells
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
+from workbook_engine.audit.usage import Block
 from workbook_engine.books.address import format_cell
 from workbook_engine.books.book import Area, Cell
 from workbook_engine.calc import Binary, Call, Coordinate, Group, Node, Number, Reference, Unary
@@ -28,9 +29,10 @@ def check(survey: Survey) -> Iterator[Fault]:
         if not terms or len(terms) < 3:
             continue
         subtotals = []
+        columns = {(term.sheet, term.column) for term in terms}
         for term, sign in terms.items():
             is_sum = sign and term != cell and term in survey.block_at and _adds(survey.block_at[term].tree)
-            parts = terms_of(term) if is_sum else None
+            parts = terms_of(term) if is_sum and _reads_columns(survey, term, columns) else None
             if parts and len(parts) > 1 and all(terms[part] * sign * own > 0 for part, own in parts.items()):
                 subtotals.append(term)
         # Where nearly every term is a sum of others, as in a series that builds on its past, they are not subtotals.
@@ -40,6 +42,12 @@ def check(survey: Survey) -> Iterator[Fault]:
             yield Fault(
                 block.cells, message, None, dict.fromkeys(block.cells, _without(block.tree, subtotals, terms, cell))
             )
+
+
+def _reads_columns(survey: Survey, cell: Cell, columns: set[tuple[str, int]]) -> bool:
+    """A quick test that spares listing the parts of a sum that lie elsewhere."""
+    areas = survey.usage.read_by(Block(survey.block_at[cell].tree, [cell]))
+    return any((sheet, area.left) in columns or (sheet, area.right) in columns for sheet, area in areas)
 
 
 def _adds(tree: Node) -> bool:

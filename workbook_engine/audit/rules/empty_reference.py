@@ -39,7 +39,10 @@ def _check_operand(survey: Survey, block: Block, node: Reference, operator: str)
     if not all(layout.is_empty(target[1:]) for target in rest):
         return None
     if not layout.is_empty(first[1:]):
-        if len(rest) < 2 or not isinstance(survey.value(first), float) or operator in ("", "+", "-"):
+        # Beside the formula itself, empty cells are just the unused lines or periods of a table.
+        own = block.cells[0]
+        is_beside = sheet == own.sheet and (first.row == own.row or first.column == own.column)
+        if len(rest) < 2 or is_beside or not isinstance(survey.value(first), float) or operator in ("", "+", "-"):
             return None
         fixed = replace(node, top=Coordinate(first.row, True), left=Coordinate(first.column, True))
         message = f"The reference to {format_cell(first)} was copied without $ signs and has drifted onto empty cells."

@@ -1,10 +1,13 @@
 """Error values, at the cells where they arise."""
 
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator
 
 from workbook_engine.audit.display import count
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
+from workbook_engine.audit.usage import Block
 from workbook_engine.books.book import Cell, ErrorValue
 
 _CAUSES = {
@@ -27,13 +30,22 @@ def check(survey: Survey) -> Iterator[Fault]:
             if isinstance(value, ErrorValue) and (cell := Cell(name, *position)) not in survey.computed:
                 errors[cell] = value
     in_cycles = {cell for cycle in survey.calculator.cycles() for cell in cycle.cells}
-    roots = [
-        cell
-        for cell, error in errors.items()
-        if cell not in in_cycles
-        and (cell[1:] not in survey.layouts[cell.sheet].filled or survey.tree(cell))
-        and not any(errors.get(source) is error for source in survey.calculator.precedents(cell))
-    ]
+    rows: dict[tuple[str, ErrorValue], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for cell, error in sorted(errors.items(), key=lambda item: item[0]):
+        rows[cell.sheet, error][cell.column].append(cell.row)
+
+    def inherits(cell: Cell, error: ErrorValue) -> bool:
+        tree = survey.tree(cell)
+        if tree is None:
+            return cell[1:] in survey.layouts[cell.sheet].filled
+        return any(
+            area.left <= column <= area.right and bisect_left(found, area.top) < bisect_right(found, area.bottom)
+            for sheet, area in survey.usage.read_by(Block(tree, [cell]))
+            for column, found in rows[sheet, error].items()
+            if not (sheet == cell.sheet and column == cell.column and found == [cell.row])
+        )
+
+    roots = [cell for cell, error in errors.items() if cell not in in_cycles and not inherits(cell, error)]
     on_purpose = {cell for block, _ in survey.calls("NA") for cell in block.cells}
     for number, cells in enumerate(survey.by_block(sorted(roots))):
         first, error = cells[0], errors[cells[0]]
@@ -43,9 +55,7 @@ def check(survey: Survey) -> Iterator[Fault]:
             heirs = len(errors.keys() & set(survey.calculator.all_dependents(cells)) - set(cells))
         spread = f" It spreads to {count(heirs, 'more cell')}." if heirs else ""
         if survey.book.formula(first) is None:
-            yield Fault(
-                cells, f"{error} is typed or pasted here.{spread}", None if heirs else "warning" if is_used else "note"
-            )
+            yield Fault(cells, f"{error} is typed or pasted here.{spread}", None if heirs else "note")
         elif error is ErrorValue.NA and first in on_purpose:
             yield Fault(cells, f"The formula gives {error} on purpose.{spread}", "note")
         else:

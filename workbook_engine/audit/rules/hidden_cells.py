@@ -31,8 +31,11 @@ def check(survey: Survey) -> Iterator[Fault]:
                     and cell not in feeding[cell.sheet, kind]
                 ):
                     feeding[cell.sheet, kind][cell] = reader
+    in_view = {
+        block.cells[0] for block in survey.blocks if feeding and not any(_hidden_by(book, cell) for cell in block.cells)
+    }
     for (sheet, kind), readers in feeding.items():
-        cells = sorted(cell for cell in readers if _feeds_visible(survey, cell))
+        cells = sorted(cell for cell in readers if _feeds_visible(survey, cell, in_view))
         if not cells:
             continue
         if kind == "sheet":
@@ -58,8 +61,10 @@ def _visible_cell(book: Book, block: Block) -> Cell | None:
     return next((cell for cell in block.cells if not _hidden_by(book, cell)), None)
 
 
-def _feeds_visible(survey: Survey, cell: Cell) -> bool:
-    """A run of copies counts as one reader, so for a hidden column the single cells must be asked."""
-    if _hidden_by(survey.book, cell) == "sheet":
-        return True
-    return any(not _hidden_by(survey.book, reader) for reader in survey.calculator.dependents(cell))
+def _feeds_visible(survey: Survey, cell: Cell, in_view: set[Cell]) -> bool:
+    """A run of copies counts as one reader, so where a run is partly hidden its single cells must be asked."""
+    book = survey.book
+    blocks = (use.reader for use in survey.usage.uses_of(cell) if use.reader)
+    return any(block.cells[0] in in_view for block in blocks) or any(
+        not _hidden_by(book, reader) for reader in survey.calculator.dependents(cell)
+    )

@@ -12,6 +12,7 @@ from workbook_engine.audit.patterns.shapes import ACROSS
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
 from workbook_engine.books.book import Cell
+from workbook_engine.books.labels import row_label
 from workbook_engine.calc import Name, Node, Reference, walk
 
 # Edits that are rarely meant, wherever they stand.
@@ -48,7 +49,7 @@ def _judge_in_row(found: Break) -> Severity | None:
         return "warning" if is_special_column or found.allies else "error"
     if is_special_column or found.support < 3:
         return None if slip in (Slip.OTHER, Slip.REFERENCES) or is_special_column else "warning"
-    return "warning" if slip is Slip.OTHER or len(found.run.cells) > 1 else "error"
+    return "warning" if slip in (Slip.OTHER, Slip.REFERENCE) or len(found.run.cells) > 1 else "error"
 
 
 def _judge_in_column(survey: Survey, found: Break) -> Severity | None:
@@ -61,11 +62,17 @@ def _judge_in_column(survey: Survey, found: Break) -> Severity | None:
         return "warning" if in_own_row else "error"
     if slip in _MISPLACING:
         if not _is_near(found) or (_is_list_of_links(found) and not _takes_anothers_cell(survey, found)):
-            return None if in_own_row or found.support < 6 else "warning"
+            is_elsewhere = found.difference.distance is None
+            return None if in_own_row or is_elsewhere or found.support < 6 else "warning"
         return "warning" if in_own_row or found.support < 3 else "error"
-    if in_own_row or len(found.run.cells) > 1:
+    neighbour = Cell(found.layout.sheet.name, *found.neighbour)
+    formats = {survey.book.style(cell).number_format for cell in (cell_of(found), neighbour)}
+    if in_own_row or len(found.run.cells) > 1 or len(formats) > 1:
         return None
-    return "warning" if found.support >= (8 if slip in (Slip.OTHER, Slip.REFERENCES) else 4) else None
+    if slip in (Slip.OTHER, Slip.REFERENCES):
+        has_own_label = row_label(survey.valued, cell_of(found)) != row_label(survey.valued, neighbour)
+        return None if found.support < 6 else "note" if has_own_label else "warning"
+    return "warning" if found.support >= 4 else None
 
 
 def _judge_end(survey: Survey, found: Break) -> Severity | None:
@@ -98,7 +105,11 @@ def _is_near(found: Break) -> bool:
 
 def _is_list_of_links(found: Break) -> bool:
     """A summary picks its lines from here and there; that two of them lie evenly apart is chance."""
-    return found.axis != ACROSS and len(tokens(found.trend.pattern.plain, found.cell)) <= 2
+    if found.axis == ACROSS and found.trend.steps is None:
+        return False
+    parts = tokens(found.trend.pattern.plain, found.cell)
+    is_picked_by_hand = found.trend.steps is not None and len({part.meaning for part in parts if part.area}) == 1
+    return len(parts) <= 2 or is_picked_by_hand
 
 
 def _takes_anothers_cell(survey: Survey, found: Break) -> bool:
@@ -137,8 +148,10 @@ def _is_total(found: Break) -> bool:
         return cells
 
     own = reads_own_line(found.run.pattern.plain)
-    return found.difference.slip in (Slip.OTHER, Slip.REFERENCES, Slip.REFERENCE) and (
-        own >= 2 > reads_own_line(found.trend.pattern.plain)
+    return (
+        found.difference.slip in (Slip.OTHER, Slip.REFERENCES, Slip.REFERENCE)
+        and not _is_near(found)
+        and (own >= 2 > reads_own_line(found.trend.pattern.plain))
     )
 
 

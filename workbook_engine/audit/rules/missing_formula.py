@@ -8,6 +8,7 @@ from workbook_engine.audit.patterns.shapes import ACROSS, DOWN
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
 from workbook_engine.books.book import Cell
+from workbook_engine.calc import Reference, walk
 
 
 @rule("missing-formula", "warning", "A cell that formulas read is empty in the midst of a run")
@@ -26,6 +27,13 @@ def check(survey: Survey) -> Iterator[Fault]:
                 gap = step(before.cells[-1], axis, 1)
                 cell = Cell(name, *gap)
                 is_spacer = all(layout.pattern(step(gap, 1 - axis, offset)) is None for offset in (-2, -1, 1, 2))
+                sources = (
+                    node.area(gap)
+                    for node in walk(before.pattern.plain)
+                    if isinstance(node, Reference) and not node.sheet
+                )
+                # A line that lacks what the formula works on has no need of it.
+                is_spacer = is_spacer or any(area.size == 1 and layout.is_empty(area[:2]) for area in sources)
                 if gap not in seen and not is_spacer and survey.usage.is_used(cell):
                     seen.add(gap)
                     message = f"The cell is empty between {support} copies of one formula, and other formulas read it."

@@ -30,8 +30,12 @@ def check(survey: Survey) -> Iterator[Fault]:
 
 
 def _is_adjusted(block: Block, call: Call) -> bool:
-    """Whether the result is compounded at its own rate, or divided by another NPV, where the lag cancels."""
+    """Whether the lag is undone by compounding, cancels against another NPV, or cannot change a sign."""
     for node in walk(block.tree):
+        if node == Call("SIGN", (call,)) or node in [
+            Binary(sign, call, Number(0.0)) for sign in ("<", ">", "<=", ">=")
+        ]:
+            return True
         if isinstance(node, Binary) and node.operator in "*/":
             for own, other in ((node.left, node.right), (node.right, node.left)):
                 if call in walk(own) and any(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from workbook_engine.audit.display import show_cells
 from workbook_engine.audit.patterns.layout import Layout, step
@@ -12,9 +13,14 @@ from workbook_engine.audit.survey import Survey
 from workbook_engine.audit.usage import Block
 from workbook_engine.books.book import Area, Cell, Position
 from workbook_engine.books.labels import is_period, row_label
-from workbook_engine.calc import Coordinate, Node, Reference, rebuild, unparse, walk
+from workbook_engine.calc import Call, Coordinate, Node, Reference, rebuild, unparse, walk
 
 _TOTALS = ("SUM", "AVERAGE", "MIN", "MAX", "MEDIAN", "SUBTOTAL", "PRODUCT", "NPV", "IRR", "MIRR")
+_PAIRED = {
+    **dict.fromkeys(("SUMPRODUCT", "SUMIFS", "COUNTIFS", "AVERAGEIFS", "XNPV", "XIRR"), slice(None)),
+    **dict.fromkeys(("SUMIF", "AVERAGEIF"), slice(0, 3, 2)),
+    **dict.fromkeys(("LOOKUP", "XLOOKUP"), slice(1, 3)),
+}
 _MOST_LEFT_OUT = 3
 _TOTAL_LABEL = re.compile(r"total|\bsum\b|\bnet\b|average", re.IGNORECASE)
 
@@ -25,6 +31,54 @@ def check(survey: Survey) -> Iterator[Fault]:
         for node in call.arguments:
             if isinstance(node, Reference) and not node.is_cell and node.top and node.left:
                 yield from _check_range(survey, block, node, call.name)
+    for block, call in survey.calls(*_PAIRED):
+        yield from _check_pairing(survey, block, call)
+    for block, call in survey.calls("VLOOKUP"):
+        if len(call.arguments) > 1 and isinstance(call.arguments[1], Reference):
+            yield from _check_table(survey, block, call.arguments[1])
+
+
+def _check_pairing(survey: Survey, block: Block, call: Call) -> Iterator[Fault]:
+    """Ranges that a function reads side by side must be equally long."""
+    cell = block.cells[0]
+    arguments = call.arguments[_PAIRED[call.name]]
+    ranges = {node: node.area(cell[1:]) for node in arguments if isinstance(node, Reference) and not node.is_cell}
+    lines = {
+        node: area
+        for node, area in ranges.items()
+        if node.top and node.left and (area.top == area.bottom or area.left == area.right)
+    }
+    if len({area.size for area in lines.values()}) > 1:
+        short, long = (pick(lines, key=lambda node: lines[node].size) for pick in (min, max))
+        message = f"{call.name} reads {unparse(short, cell[1:])} beside {unparse(long, cell[1:])}, which is longer."
+        axis = DOWN if lines[short].left == lines[short].right else ACROSS
+        direction = -1 if lines[short][axis + 2] == lines[long][axis + 2] else 1
+        longer = _extended(short, axis, direction, (lines[long].size - lines[short].size) * direction)
+        yield Fault(block.cells, message, None, dict.fromkeys(block.cells, _replaced(block.tree, short, longer)))
+
+
+def _check_table(survey: Survey, block: Block, node: Reference) -> Iterator[Fault]:
+    """A line added below a lookup table is never found."""
+    place = survey.area(node, block.cells[0])
+    if place is None or node.is_cell or not node.top or place[1].bottom - place[1].top < 2:
+        return
+    sheet, area = place
+
+    def look(row: int) -> list[object]:
+        cells = [Cell(sheet, row, column) for column in range(area.left, min(area.right, area.left + 3) + 1)]
+        return [(type(survey.value(cell)), survey.book.style(cell).bold) for cell in cells]
+
+    first = Cell(sheet, area.bottom + 1, area.left)
+    if survey.value(first) is None or _TOTAL_LABEL.search(str(survey.value(first))):
+        return
+    rows = range(first.row, first.row + _MOST_LEFT_OUT + 1)
+    extra = len(list(takewhile(lambda row: look(row) == look(area.bottom), rows)))
+    if 0 < extra <= _MOST_LEFT_OUT:
+        message = (
+            f"VLOOKUP searches {unparse(node, block.cells[0][1:])}, but the table goes on with {survey.shown(first)}."
+        )
+        tree = _replaced(block.tree, node, _extended(node, DOWN, 1, extra))
+        yield Fault(block.cells, message, None, dict.fromkeys(block.cells, tree), cause=first)
 
 
 def _check_range(survey: Survey, block: Block, node: Reference, function: str) -> Iterator[Fault]:
@@ -36,6 +90,8 @@ def _check_range(survey: Survey, block: Block, node: Reference, function: str) -
     if area.left != area.right and area.top != area.bottom:
         return
     if area.size == 1:
+        if len(block.cells) > 1 and node.area(block.cells[1][1:]).size > 1:
+            return
         axis = DOWN if area.left == cell.column else ACROSS
     else:
         axis = DOWN if area.left == area.right else ACROSS
@@ -85,21 +141,22 @@ def _left_out(
     """The few numbers that go on where the range ends. Where many go on, a part was chosen on purpose."""
     layout = survey.layouts[sheet]
     last = Cell(sheet, *end)
-    towards_total = sheet == total.sheet and end[1 - axis] == total[1:][1 - axis]
-    towards_total = towards_total and 0 < (total[1:][axis] - end[axis]) * direction <= _MOST_LEFT_OUT + 2
-    if not towards_total and (area.size < 2 or not isinstance(survey.value(last), float)):
+    in_line = sheet == total.sheet and end[1 - axis] == total[1:][1 - axis]
+    to_total = (total[1:][axis] - end[axis]) * direction if in_line else 0
+    beyond = [Cell(sheet, *step(end, axis, far * direction)) for far in range(1, _MOST_LEFT_OUT + 2)]
+    if 0 < to_total <= len(beyond) + 1:
+        gap = [cell for cell in beyond[: to_total - 1] if isinstance(survey.value(cell), float)]
+        return gap if all(_is_alike(survey, layout, cell, last, area, axis, True) for cell in gap) else []
+    if area.size < 2 or not isinstance(survey.value(last), float):
         return []
-    found: list[Cell] = []
-    for distance in range(1, _MOST_LEFT_OUT + 2):
-        position = step(end, axis, distance * direction)
-        cell = Cell(sheet, *position)
-        if cell == total or not isinstance(survey.value(cell), float):
-            if towards_total and cell != total and layout.is_empty(position) and not found:
-                continue
-            break
-        if not _is_alike(survey, layout, cell, last, area, axis, towards_total):
-            break
-        found.append(cell)
+    found = list(
+        takewhile(
+            lambda cell: (
+                isinstance(survey.value(cell), float) and _is_alike(survey, layout, cell, last, area, axis, False)
+            ),
+            beyond,
+        )
+    )
     return found if len(found) <= min(_MOST_LEFT_OUT, area.size) else []
 
 
@@ -116,8 +173,11 @@ def _is_alike(
         return False
     if towards_total:
         return True
-    if pattern is not layout.pattern(last[1:]) and (axis == ACROSS or survey.usage.is_used(cell)):
+    is_used = survey.usage.is_used(cell)
+    if pattern is not layout.pattern(last[1:]) and (axis == ACROSS or is_used):
         return False
+    if axis == DOWN and not is_used and row_label(survey.valued, cell):
+        return True
     return style.number_format == last_style.number_format and style.fill_colour == last_style.fill_colour
 
 

@@ -1,9 +1,10 @@
 """A stored value that its formula does not give."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from workbook_engine.audit.display import count, same, show_pair
+from workbook_engine.audit.display import same, show_pair
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
 from workbook_engine.books.book import Book, Cell, Value
@@ -24,25 +25,24 @@ def check(survey: Survey) -> Iterator[Fault]:
         return
     stale = [cell for cell, value in stored.items() if not agrees(book, value, survey.computed[cell])]
     roots = _roots(survey, stale)
-    for cells in survey.by_block(roots):
+    in_tables = {cell for cell in roots if cell[1:] in survey.layouts[cell.sheet].filled}
+    tables = defaultdict(list)
+    for cell in sorted(in_tables):
+        tables[cell.sheet, survey.layouts[cell.sheet].filled[cell[1:]]].append(cell)
+    for cells in [*survey.by_block([cell for cell in roots if cell not in in_tables]), *tables.values()]:
         shown, computed = show_pair(book, cells[0], stored[cells[0]], survey.computed[cells[0]])
         message = f"The file shows {shown}, but the formula gives {computed}."
         if len(stale) > len(roots):
-            message += f" In the whole workbook, {count(len(stale), 'value')} are out of date."
+            message += f" In the whole workbook, {len(stale):,} values are out of date."
         yield Fault(cells, message)
 
 
 def agrees(book: Book, stored: Value, computed: Value, relative: float = 1e-6) -> bool:
     if computed is None and stored == 0:
         return True
-    if book.calculation.iterate:
-        relative = max(relative, 1e-5)
-    slack = (
-        book.calculation.iterate_delta * 10
-        if book.calculation.iterate and abs(stored if isinstance(stored, float) else 0) > 10
-        else 1e-6
-    )
-    return same(stored, stored_form(computed), relative=relative, absolute=slack)
+    # Iteration stops at a small change, and so a little short of the answer.
+    slack = book.calculation.iterate_delta if book.calculation.iterate else 0.0
+    return same(stored, stored_form(computed), relative=relative, absolute=max(slack, 1e-6))
 
 
 def _roots(survey: Survey, stale: list[Cell]) -> list[Cell]:

@@ -6,11 +6,15 @@ from workbook_engine.audit.display import same, show_in
 from workbook_engine.audit.findings import Severity
 from workbook_engine.audit.patterns.breaks import Break
 from workbook_engine.audit.patterns.faults import cell_of, expected_has_numbers, gather, others
+from workbook_engine.audit.patterns.layout import step
 from workbook_engine.audit.patterns.shapes import ACROSS
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
 from workbook_engine.books.book import Cell, Value
+from workbook_engine.books.labels import row_label
 from workbook_engine.calc import Reference, walk
+
+_FEWEST_BLUE = 5
 
 
 @rule("typed-over", "error", "A number is typed over a run of formulas")
@@ -21,7 +25,43 @@ def check(survey: Survey) -> Iterator[Fault]:
         gives = "the same today" if same(typed, implied) else show_in(survey.book, cell, implied)
         return f"{survey.shown(cell)} is typed where {others(found)} have a formula, which gives {gives}."
 
-    return gather(((found, _judge(survey, found)) for found in survey.breaks if found.run.pattern is None), describe)
+    judged = ((found, _judge(survey, found)) for found in survey.breaks if found.run.pattern is None)
+    faults = list(gather(judged, describe))
+    yield from faults
+    reported = {cell for fault in faults for cell in fault.cells}
+    for cell in _unmarked(survey):
+        if cell not in reported:
+            yield Fault(
+                [cell], f"{survey.shown(cell)} is typed among formulas, and is not blue like the inputs.", "warning"
+            )
+
+
+def _unmarked(survey: Survey) -> list[Cell]:
+    """Where inputs are blue, a lone black number between formulas that look just like it was probably a formula too."""
+    lone = [
+        cell
+        for name, layout in survey.layouts.items()
+        for position in sorted(layout.typed)
+        if layout.run_length(position, ACROSS) == 1
+        and isinstance(value := survey.value(cell := Cell(name, *position)), float)
+        and value not in (0, 1)
+    ]
+    black = [cell for cell in lone if not survey.is_blue(cell)]
+    if len(lone) - len(black) < max(_FEWEST_BLUE, 2 * len(black)):
+        return []
+
+    def is_among_formulas(cell: Cell) -> bool:
+        layout = survey.layouts[cell.sheet]
+        near = [Cell(cell.sheet, cell.row + rows, cell.column) for rows in (-2, -1, 1, 2)]
+        colour = survey.book.style(cell).font_colour
+        formulas = sum(
+            bool(layout.pattern(other[1:])) and survey.book.style(other).font_colour == colour for other in near
+        )
+        starts_run = layout.run_length((cell.row, cell.column + 1), ACROSS) > 1
+        return formulas > 0 and black_cells.isdisjoint(near) and not starts_run
+
+    black_cells = set(black)
+    return [cell for cell in black if is_among_formulas(cell) and row_label(survey.valued, cell)]
 
 
 def _implied(survey: Survey, found: Break) -> Value:
@@ -39,6 +79,8 @@ def _judge(survey: Survey, found: Break) -> Severity | None:
     if found.axis != ACROSS and isinstance(found.trend.pattern.plain, Reference) and found.support < 3:
         return None
     if found.place == "inside":
+        if _carries_forward(found):
+            return "warning" if survey.book.style(cell) == survey.book.style(neighbour) else "note"
         if found.axis == ACROSS or found.crossing == 1:
             return "error"
         return "warning" if found.support >= 3 and expected_has_numbers(survey, found) else None
@@ -56,7 +98,11 @@ def _judge_end(survey: Survey, found: Break, cell: Cell, neighbour: Cell) -> Sev
     if len(found.run.cells) > 1:
         pasted = value != 0 and same(value, implied, relative=1e-6) and found.axis == ACROSS
         return "warning" if pasted and keep > change else None
-    if found.place == "first" and (value in (0, 1) or _looks_back(found)) and not (same(value, implied) and value):
+    if (
+        found.place == "first"
+        and (value in (0, 1) or _looks_back(survey, found))
+        and not (same(value, implied) and value)
+    ):
         return None
     if same(value, implied, relative=1e-6) and value not in (0, 1):
         return "warning"
@@ -67,13 +113,20 @@ def _judge_end(survey: Survey, found: Break, cell: Cell, neighbour: Cell) -> Sev
     return "warning" if keep > change or (found.support >= 3 and not change) else None
 
 
-def _looks_back(found: Break) -> bool:
+def _carries_forward(found: Break) -> bool:
+    """A row of "as last period" is often made to be typed into, where an assumption steps."""
+    plain = found.trend.pattern.plain
+    before = [step(found.cell, axis, -1) for axis in (ACROSS, found.axis)]
+    return isinstance(plain, Reference) and plain.sheet is None and plain.area(found.cell)[:2] in before
+
+
+def _looks_back(survey: Survey, found: Break) -> bool:
     """Whether the run's formula reads the cell before it in its own line, which then has to start somewhere."""
     assert found.expected is not None
     return any(
         isinstance(node, Reference)
         and node.sheet is None
         and node.area(found.neighbour).holds(*found.cell)
-        and not isinstance(found.layout.sheet.values.get(node.area(found.cell)[:2]), float)
+        and not isinstance(survey.value(Cell(found.layout.sheet.name, *node.area(found.cell)[:2])), float)
         for node in walk(found.trend.pattern.plain)
     )

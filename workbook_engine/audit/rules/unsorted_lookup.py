@@ -51,10 +51,16 @@ def check(survey: Survey) -> Iterator[Fault]:
             exact = _exact(block.tree, call)
             results = [(cell, survey.calculator.evaluate(exact, cell)) for cell in block.cells]
             if exact == block.tree or any(isinstance(result, ErrorValue) for _, result in results):
-                yield Fault(block.cells, message, "warning")
+                yield Fault(block.cells, message, "warning", cause=culprit[:2])
             else:
                 is_wrong = not all(same(result, survey.value(cell)) for cell, result in results)
-                yield Fault(block.cells, message, None if is_wrong else "warning", dict.fromkeys(block.cells, exact))
+                yield Fault(
+                    block.cells,
+                    message,
+                    None if is_wrong else "warning",
+                    dict.fromkeys(block.cells, exact),
+                    cause=culprit[:2],
+                )
 
 
 def _key(value: object) -> Any:

@@ -35,6 +35,8 @@ def _codes(_context: click.Context, _option: click.Parameter, texts: tuple[str, 
 @click.option("--waive", multiple=True, metavar="'RULE PLACE'", help="Accept findings, as in 'typed-over Debt!F12'.")
 @click.option("--waivers", "waiver_file", type=PATH, help="A text file with one waiver on each line.")
 @click.option("--all", "show_all", is_flag=True, help="Print every finding, notes included.")
+@click.option("--workers", type=int, help="Processes for a folder. By default, one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Audit the files on the Dask cluster at this address.")
 @click.option("--rules", is_flag=True, is_eager=True, expose_value=False, callback=_list_rules, help="List the rules.")
 @json_option
 def command(
@@ -46,6 +48,8 @@ def command(
     waive: tuple[str, ...],
     waiver_file: Path | None,
     show_all: bool,
+    workers: int | None,
+    scheduler: str | None,
     as_json: bool,
 ) -> None:
     """Find the faults in workbooks, and what each is worth.
@@ -60,16 +64,19 @@ def command(
     maps = "html" in [report_format(out, paths) for out in outs]
     options: dict[str, Any] = {"outputs": outputs, "select": select, "ignore": ignore, "waivers": waivers, "maps": maps}
     result: Audit | list[Audit]
-    if len(paths) == 1 and not paths[0].is_dir():
+    is_one_file = len(paths) == 1 and not paths[0].is_dir()
+    if is_one_file and scheduler is None:
         result = audit_workbook(paths[0], **options)
     else:
         from workbook_engine.audit.folder import audit_folder, workbook_files
+        from workbook_engine.parallel import open_executor
 
         files = workbook_files(paths)
         for out in outs:
             report_format(out, files)
-        with progress_bar("Auditing") as progress:
-            result = audit_folder(files, progress=progress, **options)
+        with open_executor(workers, scheduler, tasks=len(files)) as executor, progress_bar("Auditing") as progress:
+            result = audit_folder(files, executor=executor, progress=progress, **options)
+        result = result[0] if is_one_file else result
     audits = result if isinstance(result, list) else [result]
     if as_json:
         print_json(audits_document(result))
