@@ -39,7 +39,7 @@ def write_ledger(path: Path, formulas: int) -> None:
 
 
 def main() -> None:
-    print("| Formulas | Wall time | CPU time | Peak memory | CPU and memory, times the line before |\n|---|---|---|---|---|")
+    print("| Formulas | Wall time | CPU time | Peak memory | Growth of CPU, memory |\n|---|---|---|---|---|")
     before = None
     with tempfile.TemporaryDirectory() as name:
         for formulas in map(int, sys.argv[1:] or (5_000, 50_000, 500_000)):

@@ -18,7 +18,7 @@ from workbook_engine.books.reader import read_book
 
 LIBRARIES = {
     "formulas": "m = formulas.ExcelModel().loads(source).finish(circular=True); m.calculate(); m.write(dirpath=out)",
-    "ironcalc": "m = ironcalc.load_from_xlsx(source, 'en', 'UTC'); m.evaluate(); m.save_to_xlsx(f'{out}/{time.time()}')",
+    "ironcalc": "m = ironcalc.load_from_xlsx(source, 'en', 'UTC'); m.evaluate(); m.save_to_xlsx(f'{out}/{time()}')",
     "formualizer": "formualizer.recalculate_file(source, f'{out}/copy.xlsx')",
 }
 ALWAYS_RECALCULATE = (
@@ -30,7 +30,13 @@ ALWAYS_RECALCULATE = (
 
 def peers(path: Path, folder: Path) -> dict[str, list[object]]:
     commands: dict[str, list[object]] = {
-        name: [sys.executable, "-c", f"import sys, time, {name}; _, source, out = sys.argv; {code}", path, folder]
+        name: [
+            sys.executable,
+            "-c",
+            f"import sys, {name}; from time import time; _, source, out = sys.argv; {code}",
+            path,
+            folder,
+        ]
         for name, code in LIBRARIES.items()
         if importlib.util.find_spec(name)
     }

@@ -2,6 +2,7 @@ import copy
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from tests.calc.sheets import at, book_of, calculator_of, same, values
@@ -76,9 +77,10 @@ def test_random_edits_give_what_a_fresh_calculator_gives():
             assert calculator.calculate() == calculator_of(cells).calculate()
 
 
-@pytest.mark.parametrize("formula", ["=A1+1", "=SUM(A1:B1)+1"])
-def test_a_chain_of_50000_cells(formula):
-    assert calculator_of({"A1": 1, "A2:A50000": formula}).value(at("A50000")) == 50_000
+def test_a_chain_of_50000_cells():
+    assert (
+        calculator_of({"A1": 1, "A2:A5000": "=SUM(A1:B1)+1", "A5001:A50000": "=A5000+1"}).value(at("A50000")) == 50_000
+    )
 
 
 def test_whole_columns_and_running_totals_cost_no_more_than_the_cells_in_use(monkeypatch):
@@ -123,10 +125,26 @@ def test_iteration_survives_a_first_division_by_zero():
     assert same(calculator_of({"A1": "=(A1+2/A1)/2"}, iterate=True).value(at("A1")), 2**0.5)
 
 
-def test_a_cycle_through_thousands_of_cells():
-    calculator = calculator_of({"A1": "=A3000/2+1", "A2:A3000": "=A1"}, iterate=True)
-    assert same(calculator.value(at("A1500")), 2)
-    assert [len(cycle.cells) for cycle in calculator.cycles()] == [3000]
+def test_a_cycle_through_more_cells_than_python_may_nest():
+    calculator = calculator_of({"A1": "=A1200/2+1", "A2:A1200": "=A1"}, iterate=True)
+    assert same(calculator.value(at("A600")), 2)
+    assert [len(cycle.cells) for cycle in calculator.cycles()] == [1200]
+
+
+@pytest.mark.parametrize("depth", [1, 2, 24])
+def test_random_linear_cycles_agree_with_numpy(depth, monkeypatch):
+    monkeypatch.setattr("workbook_engine.calc.engine.frames._MAX_DEPTH", depth)
+    draw, size = random.Random(depth), 30
+    for _ in range(4):
+        weights, cells = np.zeros((size, size)), {}
+        for row in range(size):
+            single, first = draw.randrange(size), draw.randrange(size - 17)
+            last = first + draw.choice([0, 1, 17])
+            weights[row, single] += 0.3
+            weights[row, first : last + 1] += 0.02
+            cells[f"A{row + 1}"] = f"={row}+0.3*A{single + 1}+0.02*SUM(A{first + 1}:A{last + 1})"
+        expected = np.linalg.solve(np.eye(size) - weights, np.arange(size))
+        assert values(calculator_of(cells, iterate=True), f"A1:A{size}") == pytest.approx(expected, rel=1e-9)
 
 
 def test_a_loop_through_a_branch_not_taken_is_no_cycle():

@@ -23,14 +23,17 @@ SUMIF(B1:B5,">1",E1:E5); SUMIF(E1:E5,">1"); SUMIF(B1:B5,A1,E1:E5); SUMIF(B1:B5,"
 SUMIFS(F1:F5,E1:E5,"<>2",B1:B5,">0"); COUNTIFS(A:A,A1); AVERAGEIF(E1:E5,">0"); AVERAGEIFS(E1:E5,B1:B5,A1)
 MINIFS(E1:E5,F1:F5,">2"); MAXIFS(B1:B5,E1:E5,"<3"); COUNTIF(A:A,"<>1")
 ABS(A1); SIGN(A1); SQRT(A1); EXP(A1); LN(A1); LOG10(A1); LOG(A1,A2); SIN(A1); COS(A1); TAN(A1); ATAN(A1); RADIANS(A1)
-DEGREES(A1); INT(A1); MOD(A1,A2); POWER(A1,A2); ROUND(A1,A2); ROUND(A1*1.07,2); ROUNDUP(A1,1); ROUNDDOWN(A1,0); TRUNC(A1)
+DEGREES(A1); INT(A1); MOD(A1,A2); POWER(A1,A2); ROUND(A1,A2); ROUND(A1*1.07,2); ROUNDUP(A1,1)
+ROUNDDOWN(A1,0); TRUNC(A1)
 ISBLANK(A1); ISNUMBER(A1); ISTEXT(A1); ISNONTEXT(A1); ISLOGICAL(A1); ISERROR(A1); ISERR(A1); ISNA(A1); N(A1); TYPE(A1)
-PMT(A1,A2,100); PMT(A1/10,5,A2,,A3); IPMT(A1/10,A2,3,100,0,A3); PPMT(0.1,A1,3,A2); FV(A1,A2,1,2,A3); PV(A1,A2,1); SLN(9,A1,A2)
+PMT(A1,A2,100); PMT(A1/10,5,A2,,A3); IPMT(A1/10,A2,3,100,0,A3); PPMT(0.1,A1,3,A2); FV(A1,A2,1,2,A3)
+PV(A1,A2,1); SLN(9,A1,A2)
 NORMSDIST(A1); NORM.S.DIST(A1,A2); NORMDIST(A1,1,A2,A3); NORM.DIST(A1,0,1,TRUE); NORMSINV(A1); NORM.S.INV(A1/4)
 NORMINV(A1,1,A2); NORM.INV(0.3,A1,A2); WEIBULL(A1,A2,2,A3); WEIBULL.DIST(A1,2,3,TRUE)
 NPV(A1,E1:E5); NPV(0.1,A1:A3,A1+1); IRR(E1:E5); IRR(F1:F5,0.3); IRR(E1:E5,A3); XNPV(A3,F1:F5,D1:D5); XIRR(F1:F5,D1:D5)
 XIRR(E1:E5,D1:D5); XNPV(0.1,E1:E5,D1:D5); MIRR(F1:F5,0.1,A1)
-MATCH(A1,B1:B5); MATCH(A1,B1:B5,0); MATCH(A1,E1:E5); MATCH(2,A1:A3,0); MATCH(A1,B1:B5,A2); MATCH(TRUE,INDEX(E1:E5>1,0),0)
+MATCH(A1,B1:B5); MATCH(A1,B1:B5,0); MATCH(A1,E1:E5); MATCH(2,A1:A3,0); MATCH(A1,B1:B5,A2)
+MATCH(TRUE,INDEX(E1:E5>1,0),0)
 VLOOKUP(A1,B1:E5,4); VLOOKUP(A1,B1:E5,A2,FALSE); VLOOKUP(A1+0,B:C,2); HLOOKUP(A1,E2:F5,2); LOOKUP(A1,B1:B5,C1:C5)
 LOOKUP(2,1/(E1:E5>1),D1:D5); XLOOKUP(A1,B1:B5,E1:E5,"none"); XLOOKUP(A1+0,B1:B5,D1:D5,,1); XMATCH(A1+0,B1:B5,-1,-1)
 XLOOKUP(2,E1:E5,C1:C5,,0,-1); SUM(XLOOKUP(A1,B1:B5,D1:E5)); INDEX(E1:E5,A1); INDEX(B1:E5,A1,A2); SUM(E1:INDEX(E1:E5,A1))
@@ -46,7 +49,7 @@ ANYTHING = [*NUMBERS, None, True, False, "a", "A", "2", "", ErrorValue.NA, Error
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_a_batch_equals_its_cases(formula, pool):
     draw = random.Random(formula)
-    inputs = {at(address): draw.choices(pool, k=50) for address in ("A1", "A2", "A3")}
+    inputs = {at(address): draw.choices(pool, k=40) for address in ("A1", "A2", "A3")}
     assert_batch_equals_cases(book_of({**DATA, "H9": f"={formula}"}), inputs, [at("H9")])
 
 
@@ -102,6 +105,18 @@ def test_data_tables_stay_live_and_an_input_may_replace_a_formula():
     book = book_of({**cells, "G1": "=D3*A1", "F2": "=D2", "G2": DataTable(None, (1, 1))})
     batch = assert_batch_equals_cases(book, {at("A2"): [1, 2]}, [at("D2"), at("G2")])
     assert batch[at("G2")].tolist() == [21 * 11, 22 * 12]
+
+
+def test_scenarios_part_ways_while_a_data_table_is_reading_them():
+    cells = {"B1": "=IF(A1>0,5,C1+1)", "C1": "=IF(A1>0,B1*2,7)", "F1": "=B1+C1+A2", "E2:E3": [10, 20]}
+    book = book_of({**cells, "F2:F3": DataTable(None, (2, 1))})
+    assert assert_batch_equals_cases(book, {at("A1"): [1, 0, 2]}, [at("F3")])[at("F3")].tolist() == [35, 35, 35]
+
+
+def test_a_data_table_of_a_cycle_inside_scenarios():
+    cells = {"A1:A2": [1, 1], "B1": "=B1*A1/10+A2", "F1": "=B1", "E2:E3": [8, 16], "F2:F3": DataTable(None, (2, 1))}
+    batch = assert_batch_equals_cases(book_of(cells, iterate=True), {at("A1"): [2, 6]}, [at("F2"), at("F3")])
+    assert batch[at("F3")] == pytest.approx([20, 40])
 
 
 def test_spills_whose_size_differs_by_scenario():

@@ -99,6 +99,15 @@ def _shown(value: Any) -> Value:
     return value + 0.0 if type(value) is float else value
 
 
+def _with_room(compute: Callable[[], Result]) -> Result:
+    return compute()
+
+
+# CPython keeps its calls in blocks of 16 kB, and asks the system for a new block each time that a call crosses the end
+# of one. Nested reads cross it constantly. An oversized call gets a block of 1 MB, half of which is left for the rest.
+_with_room.__code__ = _with_room.__code__.replace(co_stacksize=66_000)
+
+
 class Calculator:
     """Computes a workbook from its formulas and constants. It never changes the Book, and is for one thread.
 
@@ -111,12 +120,12 @@ class Calculator:
         self._frame = Frame(self._program, Findings())
         self._frame.update(self._program.constants)
         self._spills = [-key for key, filled in self._program.filled.items() if filled.formula.kind == "spill"]
-        self._is_fresh = True
+        self._is_fresh, self._are_spills_placed = True, not self._spills
 
     def value(self, cell: Cell) -> Value:
         """A cell's value. Only the cells that it needs are computed."""
         key = self._program.key(cell)
-        if key in self._frame and not self._spills:
+        if key in self._frame and self._are_spills_placed:
             return _shown(self._frame[key])
         return _shown(self._run(lambda: self._frame[key]))
 
@@ -124,7 +133,7 @@ class Calculator:
         """The value of every cell that a formula, an array, a spill or a data table fills."""
         program, frame = self._program, self._frame
         values = self._run(lambda: {key: frame[key] for key in sorted(program.formulas) if key > 0})
-        return {program.cell(key): _shown(value) for key, value in values.items()}
+        return dict(zip(program.cells(values), map(_shown, values.values()), strict=True))
 
     def set_value(self, cell: Cell, value: Value) -> None:
         """Put a constant in a cell, in place of any formula. None empties it."""
@@ -158,7 +167,7 @@ class Calculator:
             frame.reset()
             frame.clear()
             frame.update(values)
-            frame.findings = findings
+            frame.findings, self._are_spills_placed = findings, not self._spills
 
     def tree(self, cell: Cell) -> Node | None:
         """A cell's formula. None for a constant, a data table, unreadable text, or an array's cell after its first."""
@@ -279,8 +288,10 @@ class Calculator:
         with self._running():
             self._is_fresh = False
             for _ in range(_MAX_RESHAPES):
-                self._frame.read_keys([key for key in self._spills if key in program.formulas])
-                result = compute()
+                if not self._are_spills_placed:
+                    self._frame.read_keys([key for key in self._spills if key in program.formulas])
+                    self._are_spills_placed = True
+                result = _with_room(compute)
                 if not program.covered:
                     break
                 covered, program.covered = program.covered, []
@@ -309,7 +320,7 @@ class Calculator:
         for key in stale:
             frame.pop(key, None)
         frame.update({key: program.constants[key] for key in keys if key in program.constants})
-        frame.findings = frame.findings.without(stale)
+        frame.findings, self._are_spills_placed = frame.findings.without(stale), not self._spills
         frame.reset()
 
     def _known_graph(self) -> Graph:
@@ -323,7 +334,7 @@ class Calculator:
         return graph
 
     def _cells(self, keys: Iterable[int]) -> list[Cell]:
-        return [self._program.cell(key) for key in sorted(keys) if key > 0]
+        return self._program.cells(key for key in sorted(keys) if key > 0)
 
     def _cycles(self, findings: Findings) -> list[Cycle]:
         iterated = self.book.calculation.iterate

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from workbook_engine.books.address import format_cell
 from workbook_engine.books.book import Book, Cell, ErrorValue, Value
 from workbook_engine.books.labels import label_of
-from workbook_engine.books.reader import read_book
+from workbook_engine.books.reader import collector_paused, read_book
 from workbook_engine.books.writer import check_suffix, write_values
 from workbook_engine.calc.calculator import Calculator, Cycle
 from workbook_engine.calc.changes import Change, changes_between, differs, main_outputs
@@ -102,25 +100,13 @@ class Recalculation:
         }
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Python's collector would walk the millions of objects of a large workbook again and again, and free none."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def _stale(calculator: Calculator, values: Mapping[Cell, Value]) -> list[Change]:
     tolerance = _ITERATED_TOLERANCE if calculator.cycles() else _STALE_TOLERANCE
     stored = {name: sheet.values for name, sheet in calculator.book.sheets.items()}
     return [
         Change(cell, before, value)
         for cell, value in values.items()
-        if (before := stored[cell[0]].get(cell[1:])) is not None and differs(before, value, tolerance)
+        if (before := stored[cell[0]].get(cell[1:])) not in (None, value) and differs(before, value, tolerance)
     ]
 
 
@@ -148,7 +134,7 @@ def recalc_workbook(path: StrPath, output: StrPath, settings: Mapping[str, Value
     written even where some cells cannot be computed: see `ok`.
     """
     target = check_output(output, [path])
-    with _without_collection():
+    with collector_paused():
         book = read_book(path)
         check_suffix(book, target)
         constants, warnings = read_settings(book, settings or {})

@@ -76,7 +76,7 @@ class Batch(Frame):
         if not self.program.book.calculation.iterate:
             for key in reversed(self.active):
                 if type(fork := self._forks.get(key)) is Vector:
-                    raise Split(groups((fork.numbers != 0) + 2 * fork.kinds))
+                    raise Split(self, groups((fork.numbers != 0) + 2 * fork.kinds))
                 if key == head:
                     break
 
@@ -91,12 +91,12 @@ class Batch(Frame):
             self._weight += weight - self.heavy.get(key, 0)
             self.heavy[key] = weight
             if self._weight * self.size > 2 * BUDGET and self.size > _PILOT:
-                raise Split([])
+                raise Split(self)
         return value
 
     def hold(self, key: int, kind: Any, reason: str) -> Any:
         if kind == "cycle" and self.size > 1:
-            raise Split([])
+            raise Split(self)
         if type(fork := self._forks.get(key)) is Vector:
             # Perhaps only some scenarios take the branch that cannot be computed.
             return self._in_groups(key, fork)
@@ -125,7 +125,7 @@ class Batch(Frame):
         for scenarios, grid in pieces:
             shapes[grid.height, grid.width, len(grid.items)].append(scenarios)
         if len(shapes) > 1:
-            raise Split([np.sort(np.concatenate(alike)) for alike in shapes.values()])
+            raise Split(self, [np.sort(np.concatenate(alike)) for alike in shapes.values()])
         ((height, width, count),) = shapes
         items = [assemble(self.size, [(some, grid.items[at]) for some, grid in pieces]) for at in range(count)]
         return Grid(height, width, items)
@@ -194,6 +194,8 @@ class Job:
                         frame.release(done)
                 values = [frame[key] for key in self.outputs]
             except Split as split:
+                if split.frame is not frame:
+                    raise
                 several = len(split.groups) > 1
                 waiting += [scenarios[group] for group in split.groups] if several else np.array_split(scenarios, 2)
                 continue
@@ -210,7 +212,9 @@ class Job:
         try:
             for key in self.outputs:
                 pilot[key]
-        except Split:
+        except Split as split:
+            if split.frame is not pilot:
+                raise
             return None
         order = [key for key in pilot if key in self.at_risk]
         last_step = {}

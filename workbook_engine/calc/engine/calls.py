@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,10 @@ def tidy(result: Any) -> Any:
     return NUM if kind is complex else result
 
 
+def _or_else(convert: Callable[[Any], Any], default: Any) -> Callable[[Any], Any]:
+    return lambda argument: default if argument is OMITTED else convert(argument)
+
+
 class Caller:
     """Calls one function with a given number of arguments."""
 
@@ -39,8 +44,11 @@ class Caller:
         signature, self.keeps_reference = function.signature, keeps_reference
         self.name, self.compute, self.wants_site = name, function.compute, signature.wants_site
         self.parameters = [signature.parameter(place) for place in range(count)]
-        self.converters = [parameter.convert for parameter in self.parameters]
         self.defaults = dict(enumerate(signature.defaults, signature.required))
+        self.converters = [
+            _or_else(parameter.convert, self.defaults[place]) if place in self.defaults else parameter.convert
+            for place, parameter in enumerate(self.parameters)
+        ]
         self.singles = [place for place, parameter in enumerate(self.parameters) if parameter.takes == "value"]
         self.ranges = [place for place, parameter in enumerate(self.parameters) if parameter.takes == "range"]
 
@@ -75,10 +83,7 @@ class Caller:
 
     def once(self, site: Site | None, *arguments: Any) -> Any:
         try:
-            converted = [
-                self.defaults[place] if argument is OMITTED else self.converters[place](argument)
-                for place, argument in enumerate(arguments)
-            ]
+            converted = map(call, self.converters, arguments)
             return tidy(self.compute(site, *converted) if self.wants_site else self.compute(*converted))
         except Failure as failure:
             return failure.error

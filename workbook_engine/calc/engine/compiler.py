@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 Run = Callable[[Any, int], Any]
 # Names that use names are written out in full, so their size can double at each level.
 MAX_NODES = 200_000
-_RESIZING = ("SUMIF", "AVERAGEIF")
+# These read their third argument in the size of the argument at this place.
+_RESIZING = {"SUMIF": 0, "AVERAGEIF": 0, "LOOKUP": 1}
 
 
 class Mode(Enum):
@@ -298,7 +299,7 @@ class Compiler:
         self.roams |= function.roams
         self._is_subtotal |= node.name in ("SUBTOTAL", "AGGREGATE")
         if node.name in _RESIZING and len(node.arguments) == 3:
-            self.roams |= _shape(node.arguments[0]) != _shape(node.arguments[2])
+            self.roams |= _shape(node.arguments[_RESIZING[node.name]]) != _shape(node.arguments[2])
         call = Caller(node.name, function, len(node.arguments), keeps_reference)
         arguments = [self._argument(node, place, function, mode) for place in range(len(node.arguments))]
         if function.first_in_plain and mode is Mode.PLAIN:

@@ -7,8 +7,6 @@ computed. Cycles are gathered as in Tarjan's algorithm for strongly connected co
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from operator import add
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +15,7 @@ from workbook_engine.books.book import ErrorValue, Value
 from workbook_engine.calc.engine.compiler import Code
 from workbook_engine.calc.engine.keys import ROW, SHEET, block, inside, pack
 from workbook_engine.calc.values.grids import Grid, Range, check_size
-from workbook_engine.calc.values.scalars import round_decimal
+from workbook_engine.calc.values.scalars import add_up, round_decimal
 from workbook_engine.calc.values.signals import NA, NAME, REF, SPILL, Obstacle, Uncomputable
 from workbook_engine.calc.values.vector import FIRST_ERROR, TEXT, Vector, each_distinct, parts, where
 
@@ -27,11 +25,14 @@ if TYPE_CHECKING:
 # Reads nest this deep at most; past it, a formula is abandoned and tried again when what it needs is ready.
 _MAX_DEPTH = 24
 _CACHED_VALUES = 4_000_000
+# Longer ranges are kept whole, with the indexes that lookups build on them.
+_LONGEST_PIECE = 1000
 _NOWHERE = 1 << 62
 # Iteration goes on past the workbook's tolerance to this relative change, so that results do not depend on the start.
 _SETTLED = 1e-14
 _STALLED_PASSES = 4
 _PASSES_PER_ITERATION = 10
+_USUAL_ITERATIONS, _MOST_ITERATIONS = 100, 32_767
 # What a cell shows if it cannot be computed and the file stored nothing.
 _STAND_INS: dict[str, Value] = {"function": NAME, "syntax": NAME, "link": REF, "cycle": 0.0}
 
@@ -114,6 +115,11 @@ class Reader(dict[int, Any]):
         """In the formula at `key`, scenarios are about to take different branches."""
 
 
+def _line_of(area: Range) -> tuple[tuple[int, int, int], int]:
+    """The column or row in which a range lies, and where along it the range starts."""
+    return ((area.sheet, 0, area.left), area.top) if area.width == 1 else ((area.sheet, area.top, 0), area.left)
+
+
 def _change(old: Any, new: Any) -> tuple[float, bool]:
     """The largest change between two passes, and whether it is no more than rounding."""
     if type(old) is float and type(new) is float:
@@ -159,16 +165,20 @@ class Frame(Reader):
         self._fed_back: set[int] = set()
         self._progress: dict[int, _Progress] = {}
         self._loose_reads = 0
-        self._grids: dict[tuple[int, int, int], Grid] = {}
-        self._cached = 0
-        self._totals: dict[tuple[int, int], tuple[int, list[float]]] = {}
+        self._forget_ranges()
 
     def reset(self) -> None:
         """Forget cached ranges and unfinished work."""
-        for table in (self._grids, self.active, self._provisional, self._guesses, self._fed_back, self._progress):
+        self._forget_ranges()
+        for table in (self.active, self._provisional, self._guesses, self._fed_back, self._progress):
             table.clear()
-        self._totals.clear()
-        self.depth = self._cached = 0
+        self.depth = 0
+
+    def _forget_ranges(self) -> None:
+        self._grids: dict[tuple[int, int, int], Grid] = {}
+        self._lines: dict[tuple[int, int, int], list[tuple[int, Grid]]] = {}
+        self._totals: dict[tuple[int, int], tuple[int, list[float]]] = {}
+        self._cached = 0
 
     def computes(self, key: int) -> bool:
         return key in self.formulas
@@ -202,19 +212,32 @@ class Frame(Reader):
         first, height, width = area.sheet * SHEET + area.top * ROW + area.left, area.height, area.width
         if height * width < 16:
             return Grid(height, width, self.read_keys(block(first, height, width)))
-        grid = self._grids.get((first, height, width))
-        if grid is None:
-            # Past the last row in use, one empty row stands for all.
-            held = min(height, max(self.program.extents[area.sheet][0] - area.top, -1) + 2) if height > 4096 else height
-            check_size(held, width)
-            loose_reads = self._loose_reads
-            grid = Grid(height, width, self.read_keys(block(first, held, width)))
-            if loose_reads == self._loose_reads and (self.size == 1 or Vector not in grid.types):
-                if self._cached > _CACHED_VALUES:
-                    self._grids.clear()
-                    self._cached = 0
-                self._grids[first, height, width] = grid
-                self._cached += len(grid.items) + 16
+        return self._grids.get((first, height, width)) or self._within_line(area) or self._read_anew(area, first)
+
+    def _within_line(self, area: Range) -> Grid | None:
+        """A piece of a row or column that was read lately, as in a sum from each year to the last."""
+        if area.height == 1 or area.width == 1:
+            line, start = _line_of(area)
+            for held_start, held in self._lines.get(line, ()):
+                begin, end = start - held_start, start - held_start + area.height * area.width
+                if begin >= 0 and end <= len(held.items):
+                    return Grid(area.height, area.width, held.items[begin:end], held.types)
+        return None
+
+    def _read_anew(self, area: Range, first: int) -> Grid:
+        height, width, loose_reads = area.height, area.width, self._loose_reads
+        # Past the last row in use, one empty row stands for all.
+        held = min(height, max(self.program.extents[area.sheet][0] - area.top, -1) + 2) if height > 4096 else height
+        check_size(held, width)
+        grid = Grid(height, width, self.read_keys(block(first, held, width)))
+        if loose_reads == self._loose_reads and (self.size == 1 or Vector not in grid.types):
+            if self._cached > _CACHED_VALUES:
+                self._forget_ranges()
+            self._grids[first, height, width] = grid
+            self._cached += len(grid.items) + 16
+            if 1 in (height, width) and len(grid.items) <= _LONGEST_PIECE and grid.types == {float}:
+                line, start = _line_of(area)
+                self._lines[line] = [(start, grid), *self._lines.get(line, ())[:7]]
         return grid
 
     def terms(self, area: Range) -> list[float]:
@@ -227,7 +250,7 @@ class Frame(Reader):
             height, terms = 0, []
         if height < area.height:
             terms = terms + area.part(height, 0, area.height - height, area.width).numbers()
-            terms = [reduce(add, terms[:-1]), terms[-1]] if len(terms) > 2 else terms
+            terms = [add_up(terms[:-1]), terms[-1]] if len(terms) > 2 else terms
             if loose_reads == self._loose_reads:
                 self._totals[start] = area.height, terms
         return terms
@@ -323,7 +346,8 @@ class Frame(Reader):
         progress.least_change = min(change, progress.least_change)
         is_done = converged and (progress.stalled >= _STALLED_PASSES or all(settled for _, settled in changes))
         # A change may need a pass for each cell that is fed back, just to go round the cycle once.
-        if not is_done and progress.passes < settings.iterate_count * min(len(fed_back), _PASSES_PER_ITERATION):
+        iterations = min(settings.iterate_count, _MOST_ITERATIONS) if settings.iterate else _USUAL_ITERATIONS
+        if not is_done and progress.passes < iterations * min(len(fed_back), _PASSES_PER_ITERATION):
             # A start from 0 may divide by it, and that error would then feed itself for ever.
             is_first = progress.passes == 1
             self._guesses.update({key: _without_errors(v) if is_first else v for key, v in values.items()})

@@ -15,7 +15,7 @@ from workbook_engine.calc.engine.tables import table_code
 from workbook_engine.calc.syntax.parser import FormulaError, copy_key, parse
 from workbook_engine.calc.syntax.tree import Node
 from workbook_engine.calc.values.grids import Grid, Lambda, corner
-from workbook_engine.calc.values.signals import CALC, NA, SPILL
+from workbook_engine.calc.values.signals import CALC, NA, SPILL, Uncomputable
 from workbook_engine.calc.values.vector import EMPTY, Vector, where
 from workbook_engine.errors import LimitError, UsageError
 
@@ -87,7 +87,7 @@ class Program:
         for place, formula in formulas.items():
             if formula.kind != "plain":
                 anchor, area = pack(number, *place), formula.area or Area(*place, *place)
-                if area.size + len(self.formulas) > 2 * MAX_CELLS:
+                if area.size + len(self.formulas) > MAX_CELLS:
                     raise LimitError(f"{self.book.path}: its arrays fill more than {MAX_CELLS:,} cells. Shrink them.")
                 self.formulas[-anchor] = formula
                 self.filled[anchor] = filled = Filled(formula, area, self._member(anchor, formula))
@@ -105,6 +105,10 @@ class Program:
     def cell(self, key: int) -> Cell:
         sheet, rest = divmod(abs(key), SHEET)
         return Cell(self.sheet_names[sheet], *divmod(rest, ROW))
+
+    def cells(self, keys: Iterable[int]) -> list[Cell]:
+        names, new = self.sheet_names, tuple.__new__
+        return [new(Cell, (names[key // SHEET], key % SHEET // ROW, key % ROW)) for key in keys]
 
     def find_sheet(self, name: str) -> int | None:
         return self._folded_sheets.get(name.lower())
@@ -216,6 +220,8 @@ class Program:
         if any(self.formulas.get(key) is not filled.member for key in self.occupied((sheet, top, left, bottom, right))):
             return False
         needed = Area(top, left, bottom, right)
+        if needed.size - filled.area.size + len(self.formulas) > MAX_CELLS:
+            raise Uncomputable("limit", f"its spill would take the workbook past {MAX_CELLS:,} formula cells")
         added = [key for key in self.members(anchor, needed) if key not in self.formulas]
         if added:
             merged = self.book.sheets[self.sheet_names[sheet]].merged

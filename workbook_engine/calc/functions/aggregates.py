@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
-from operator import add, mul
+from operator import mul
 from typing import Any
 
 from workbook_engine.books.book import ErrorValue
@@ -20,7 +19,7 @@ from workbook_engine.calc.functions.registry import (
     function,
 )
 from workbook_engine.calc.values.grids import Areas, Block, Grid, Range, contents
-from workbook_engine.calc.values.scalars import read_number, snapped_sum, to_number
+from workbook_engine.calc.values.scalars import add_up, read_number, snapped_sum, to_number
 from workbook_engine.calc.values.signals import DIV0, VALUE, Differs, Failure, require
 from workbook_engine.calc.values.vector import Vector
 
@@ -39,7 +38,9 @@ def spread(operands: Iterable[Any]) -> Iterator[Any]:
             yield operand
 
 
-def numbers_in(operands: Iterable[Any]) -> list[float]:
+def numbers_in(operands: Sequence[Any]) -> Sequence[float]:
+    if len(operands) == 1 and type(operands[0]) is Range:
+        return operands[0].numbers()
     found: list[float] = []
     for operand in spread(operands):
         if type(operand) is Range or type(operand) is Grid:
@@ -66,8 +67,7 @@ def values_in(operands: Iterable[Any]) -> list[float]:
 
 
 def total(numbers: Sequence[float]) -> float:
-    """Added in order, as Excel does; Python's own `sum` compensates for rounding."""
-    return snapped_sum(reduce(add, numbers[:-1], 0.0), numbers[-1]) if numbers else 0.0
+    return snapped_sum(add_up(numbers[:-1]), numbers[-1]) if numbers else 0.0
 
 
 def mean(numbers: Sequence[float]) -> float:
@@ -90,7 +90,7 @@ def sum_(first: Operand, *more: Operand) -> float:
 
 @function("PRODUCT")
 def product(first: Operand, *more: Operand) -> float:
-    numbers = numbers_in(operand for operand in (first, *more) if operand is not None)
+    numbers = numbers_in([operand for operand in (first, *more) if operand is not None])
     return math.prod(numbers) if numbers else 0.0
 
 
@@ -160,9 +160,11 @@ def count_blank(area: Reference) -> int:
 
 def aligned(arrays: Sequence[Block]) -> tuple[list[Grid], int]:
     """Arrays of one shape, and the number of rows past which they all repeat."""
-    require(len({(array.height, array.width) for array in arrays}) == 1, VALUE)
-    grids = [array.grid() for array in arrays]
-    return grids, max(grid.held_rows for grid in grids)
+    grids = []
+    for array in arrays:
+        require(array.height == arrays[0].height and array.width == arrays[0].width, VALUE)
+        grids.append(array.grid())
+    return grids, max([len(grid.items) for grid in grids]) // arrays[0].width
 
 
 @function("SUMPRODUCT")
@@ -170,11 +172,12 @@ def sum_product(first: Array, *more: Array) -> float:
     grids, rows = aligned((first, *more))
     products: list[float] = []
     for grid in grids:
-        grid.raise_errors()
-        items = grid.first_rows(rows)
-        factors = items if grid.types == {float} else [item if type(item) is float else 0.0 for item in items]
+        factors = grid.first_rows(rows)
+        if grid.types != {float}:
+            grid.raise_errors()
+            factors = [item if type(item) is float else 0.0 for item in factors]
         products = list(map(mul, products, factors)) if products else factors
-    return reduce(add, products) + sum(products[-first.width :]) * (first.height - rows)
+    return add_up(products) + sum(products[-first.width :]) * (first.height - rows)
 
 
 def _visible(site: Site, operand: Any, *, hidden: bool, errors: bool, nested: bool) -> Grid:

@@ -132,7 +132,6 @@ def cumulative_principal(
     last: StrictInteger,
     timing: StrictNumber,
 ) -> float:
-    require(first >= 1)
     return _repaid(rate, periods, present, math.ceil(first), last, timing)
 
 

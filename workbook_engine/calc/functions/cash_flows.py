@@ -107,7 +107,7 @@ def internal_rate(values: ArrayOperand, guess: Number = 0.1) -> float:
 @function("MIRR")
 def modified_internal_rate(values: ArrayOperand, finance_rate: Number, reinvestment_rate: Number) -> float:
     flows = numbers_in([values])
-    require(flows and min(flows) < 0 < max(flows), DIV0)
+    require(len(flows) > 1 and min(flows) < 0, DIV0)
     gains = polynomial([max(flow, 0.0) for flow in reversed(flows)], 1 + reinvestment_rate)
     outlays = [min(flow, 0.0) for flow in flows]
     if finance_rate == -1:

@@ -22,18 +22,18 @@ def _mask(pairs: Sequence[Any], least_rows: int = 0) -> tuple[Any, int]:
     return masks[0] if len(masks) == 1 else np.logical_and.reduce(masks), rows
 
 
-def rows_in_use(site: Site, area: Range) -> int:
+def _rows_in_use(site: Site, area: Range) -> int:
     return min(area.height, site.frame.program.extents[area.sheet][0] - area.top + 1)
 
 
-def cells_at(area: Range, places: Any) -> list[Any]:
-    rows, columns = np.divmod(places, area.width)
-    return area.source.read_keys((pack(area.sheet, area.top, area.left) + rows * ROW + columns).tolist())
+def cells_at(area: Range, places: Sequence[int]) -> list[Any]:
+    first, width = pack(area.sheet, area.top, area.left), area.width
+    return area.source.read_keys([first + place // width * ROW + place % width for place in places])
 
 
 def _chosen(site: Site, area: Range, pairs: Sequence[Any]) -> list[float]:
     require((area.height, area.width) == (pairs[0].height, pairs[0].width), VALUE)
-    items = cells_at(area, np.flatnonzero(_mask(pairs, rows_in_use(site, area))[0]))
+    items = cells_at(area, _mask(pairs, _rows_in_use(site, area))[0].nonzero()[0].tolist())
     return Grid(1, len(items), items).numbers() if items else []
 
 

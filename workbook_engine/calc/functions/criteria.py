@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from workbook_engine.books.book import ErrorValue
 from workbook_engine.calc.functions.matching import has_wildcards, wildcard
+from workbook_engine.calc.values.dates import EPOCH
 from workbook_engine.calc.values.grids import Grid
 from workbook_engine.calc.values.scalars import compare, identity, read_number
 
@@ -49,10 +50,13 @@ class Criterion(NamedTuple):
         return is_equal != (sign == "<>")
 
 
-@lru_cache(maxsize=4096, typed=True)
 def criterion(value: Any) -> Criterion:
-    if type(value) is not str:
-        return Criterion("", 0.0 if value is None else value)
+    return _from_text(value, EPOCH.get()) if type(value) is str else Criterion("", 0.0 if value is None else value)
+
+
+@lru_cache(maxsize=4096)
+def _from_text(value: str, epoch: int) -> Criterion:
+    """The epoch keeps apart the dates of 1900 and 1904 workbooks in the cache."""
     sign = _SIGN.findall(value[:2])[0]
     rest = value[len(sign) :]
     number = read_number(rest)

@@ -17,12 +17,12 @@ def straight_line(cost: Number, salvage: Number, life: Number) -> float:
 
 @function("SYD")
 def sum_of_years_digits(cost: Number, salvage: Number, life: Number, period: Number) -> float:
-    require(salvage >= 0 and 0 < period <= life)
+    require(0 < period <= life)
     return (cost - salvage) * (life - period + 1) * 2 / (life * (life + 1))
 
 
 @function("DB")
-def fixed_declining(cost: Number, salvage: Number, life: Number, period: Number, months: Number = 12.0) -> float:
+def fixed_declining(cost: Number, salvage: Number, life: Number, period: Number, months: StrictNumber = 12.0) -> float:
     months //= 1
     require(min(cost, salvage) >= 0 and life > 0 and 1 <= months <= 12 and 0 < period <= life + (months < 12))
     if cost == 0:
@@ -36,7 +36,7 @@ def fixed_declining(cost: Number, salvage: Number, life: Number, period: Number,
 
 
 @function("DDB")
-def double_declining(cost: Number, salvage: Number, life: Number, period: Number, factor: Number = 2.0) -> float:
+def double_declining(cost: Number, salvage: Number, life: Number, period: Number, factor: StrictNumber = 2.0) -> float:
     require(min(cost, salvage) >= 0 and factor > 0 and 0 < period <= life)
     rate = min(factor / life, 1.0)
     opening = cost * (1 - rate) ** (max(period, 1) - 1)

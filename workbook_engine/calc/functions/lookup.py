@@ -12,6 +12,7 @@ from workbook_engine.calc.functions.registry import (
     Number,
     Parameter,
     Scalar,
+    Site,
     function,
 )
 from workbook_engine.calc.values.grids import Areas, Block, Grid, Range, as_block
@@ -71,12 +72,14 @@ def lookup_lines(array: Block, results: Block | None) -> tuple[Block, Block]:
 
 
 @function("LOOKUP")
-def lookup(value: Scalar, array: Array, results: Array | None = None) -> Any:
+def lookup(site: Site, value: Scalar, array: Array, results: Array | None = None) -> Any:
     keys, answers = lookup_lines(array, results)
     place = find(0.0 if value is None else value, keys.grid(), 1)
-    # Excel reads on past the end of a range that is too short.
-    require(type(answers) is Range or place < answers.height * answers.width, NA)
-    return answers.at(0, place) if answers.height == 1 else answers.at(place, 0)
+    part = (0, place, 1, 1) if answers.height == 1 else (place, 0, 1, 1)
+    if place >= answers.height * answers.width:
+        # Excel reads on past the end of a range that is too short.
+        return site.frame.reach(site.key, answers.part(*part)) if type(answers) is Range else NA
+    return answers.at(*part[:2])
 
 
 def sort_key(value: Any) -> tuple[int, Any]:

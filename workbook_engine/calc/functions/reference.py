@@ -62,8 +62,9 @@ def areas(reference: Operand) -> Any:
     return reference if type(reference) is ErrorValue else VALUE
 
 
-def _extent(start: int, length: int, last: int) -> tuple[int, int]:
-    """A negative length runs backwards."""
+def _extent(start: int, size: float, last: int) -> tuple[int, int]:
+    """A negative size runs backwards, and one between 0 and 1 counts as 1."""
+    length = int(size) or int(size > 0)
     start = start + length + 1 if length < 0 else start
     require(length and start >= 1 and start + abs(length) - 1 <= last, REF)
     return start, abs(length)
@@ -78,11 +79,8 @@ def offset(
     height: Number | None = None,
     width: Number | None = None,
 ) -> Range:
-    sizes = [
-        own if size is None else int(size) or (size > 0) for size, own in ((height, base.height), (width, base.width))
-    ]
-    top, tall = _extent(base.top + rows, int(sizes[0]), MAX_ROW)
-    left, wide = _extent(base.left + columns, int(sizes[1]), MAX_COLUMN)
+    top, tall = _extent(base.top + rows, base.height if height is None else height, MAX_ROW)
+    left, wide = _extent(base.left + columns, base.width if width is None else width, MAX_COLUMN)
     return site.frame.reach(site.key, Range(site.frame, base.sheet, top, left, tall, wide))
 
 
@@ -122,6 +120,11 @@ def _formula_text(site: Site, area: Range) -> str | None:
     if key not in program.formulas:
         return None
     code = program.code(key)
+    written = program.book.formula(program.cell(key))
+    # A tree has lost the spaces that were typed.
+    is_as_typed = written and written.origin == position(key) and "_xl" not in written.text
+    if written and is_as_typed and code.tree is not None and code.tree == program.parse(written.text, written.origin):
+        return "=" + written.text
     if code.tree is not None or not code.cells:
         return "=" + (unparse(code.tree, position(key)) if code.tree else "")
     anchor = -code.cells[0](key)

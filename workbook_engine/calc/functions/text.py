@@ -15,14 +15,15 @@ from workbook_engine.calc.functions.registry import (
     Flag,
     Integer,
     Number,
+    Operand,
     Scalar,
     ScalarOrError,
     Text,
     function,
 )
 from workbook_engine.calc.values.formats import format_number, format_text
-from workbook_engine.calc.values.grids import Grid, Range
-from workbook_engine.calc.values.scalars import MAX_TEXT, read_number, round_decimal, to_number, to_text
+from workbook_engine.calc.values.grids import Grid, Range, contents
+from workbook_engine.calc.values.scalars import MAX_TEXT, read_number, round_decimal, to_flag, to_number, to_text
 from workbook_engine.calc.values.signals import CALC, NA, VALUE, Failure, require
 
 _UNITS = "utf-16-le"
@@ -180,9 +181,9 @@ def concat(first: ArrayOperand, *more: ArrayOperand) -> str:
 
 
 @function("TEXTJOIN")
-def text_join(delimiter: ArrayOperand, skips_empty: Scalar, first: ArrayOperand, *more: ArrayOperand) -> str:
+def text_join(delimiter: ArrayOperand, skips_empty: Operand, first: ArrayOperand, *more: ArrayOperand) -> str:
     delimiters = _texts([delimiter], with_empty=True)
-    texts = _texts((first, *more), with_empty=skips_empty is not None and not to_number(skips_empty))
+    texts = _texts((first, *more), with_empty=skips_empty is not None and not to_flag(contents(skips_empty)))
     require(len(texts) * min(map(len, delimiters)) <= 2 * MAX_TEXT, CALC)
     return "".join(texts[:1] + [gap + text for gap, text in zip(cycle(delimiters), texts[1:], strict=False)])
 

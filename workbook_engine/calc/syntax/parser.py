@@ -38,12 +38,13 @@ class FormulaError(WorkbookEngineError):
     """Text is not a formula, or is past the limits of length or nesting."""
 
 
-_LETTER = r"(?:[^\W\d]|[\\\u00a1-\U0010ffff])"
-_FOLLOWER = r"[\w.?\\\u00a1-\U0010ffff]"
+# Letters, "_", backslash and all beyond Latin-1's controls; then also digits, "." and "?". Negated sets compile faster.
+_LETTER = r"[^\x00-@\[\]^`{-\xa0]"
+_FOLLOWER = r"[^\x00-\-/:->@\[\]^`{-\xa0]"
 _WORD = rf"{_LETTER}{_FOLLOWER}*+"
 _COLUMN = r"\$?(?:[A-Wa-w][A-Za-z]{2}|[Xx][A-Ea-e][A-Za-z]|[Xx][Ff][A-Da-d]|[A-Za-z]{1,2})"
 _ROW = r"\$?(?:10[0-3][0-9]{4}|104[0-7][0-9]{3}|1048[0-4][0-9]{2}|10485[0-6][0-9]|104857[0-6]|[1-9][0-9]{0,5})"
-_END = r"(?![\w.?\\(\[!]|[^\x00-\xa0])"
+_END = rf"(?!{_FOLLOWER}|[(\[!])"
 _BRACKETS = r"\[(?:[^\[\]']|'.|\[(?:[^\[\]']|'.)*+\])*+\]"
 _SHEET = r"""[^\s!-\-/:-@\[\]^`{-~]++"""
 _PREFIX = rf"(?:'(?:[^']|'')++'|(?:\[[^\[\]]++\])?(?:(?!{_COLUMN}{_ROW}:){_SHEET}(?::{_SHEET})?)?)!"
@@ -70,7 +71,7 @@ _TABLE_PART = re.compile(r"\[((?:[^\[\]']|'.)*)\]", re.DOTALL)
 _TABLE_ITEMS = ("#all", "#data", "#headers", "#totals", "#this row")
 _OPERATOR_FUNCTIONS = {"ANCHORARRAY": "#", "SINGLE": "@"}
 _COPY_PARTS = re.compile(
-    rf"""("[^"]*"|'[^']*'|\[[^\]]*\])|(?<![\w.?\\$])(?<![^\x00-\xa0])"""
+    rf"""("[^"]*"|'[^']*'|\[[^\]]*\])|(?<!{_FOLLOWER})(?<!\$)"""
     rf"(?:({_COLUMN})({_ROW})|({_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?!\$)){_END}"
 )
 
@@ -87,6 +88,8 @@ def _column(text: str, own: int) -> Coordinate:
 
 def copy_key(text: str, origin: Position) -> tuple[object, ...]:
     """A key that only copies of one formula share. It is far cheaper than parsing."""
+    if len(text) > MAX_LENGTH:
+        return (text,)
     parts: list = _COPY_PARTS.split(text)
     row, column = origin
     for at in range(2, len(parts), 5):

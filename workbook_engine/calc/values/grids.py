@@ -8,7 +8,7 @@ from workbook_engine.books.book import ErrorValue
 from workbook_engine.calc.values.signals import CALC, NA, VALUE, Differs, Failure, Uncomputable
 from workbook_engine.calc.values.vector import Indices, Vector, take
 
-MAX_ARRAY = 20_000_000
+MAX_ARRAY = 8_000_000
 
 
 def check_size(height: int, width: int) -> None:
@@ -25,9 +25,9 @@ class Grid:
 
     __slots__ = ("_types", "height", "items", "memo", "width")
 
-    def __init__(self, height: int, width: int, items: list[Any]) -> None:
+    def __init__(self, height: int, width: int, items: list[Any], types: set[type] | None = None) -> None:
         self.height, self.width, self.items = height, width, items
-        self._types: set[type] | None = None
+        self._types = types
         self.memo: dict[Any, Any] = {}
 
     @staticmethod

@@ -2,9 +2,12 @@
 
 import math
 import re
+import sys
 import unicodedata
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import add
 from typing import Any
 
 from workbook_engine.books.book import ErrorValue
@@ -105,6 +108,11 @@ def to_15_digits(number: float) -> float:
 def round_decimal(number: float, digits: int, mode: str = ROUND_HALF_UP) -> Decimal:
     """Round the 15 digits that Excel shows, so that 2.675 goes up although its binary value is a little less."""
     return Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(-max(-320, min(digits, 340))), mode, _WIDE)
+
+
+def add_up(numbers: Iterable[float]) -> float:
+    """In order, as Excel does. From Python 3.12 on, `sum` makes up for rounding."""
+    return sum(numbers, 0.0) if sys.version_info < (3, 12) else reduce(add, numbers, 0.0)
 
 
 def snapped_sum(left: float, right: float) -> float:

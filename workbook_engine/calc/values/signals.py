@@ -40,13 +40,13 @@ class Differs(Exception):
 
 
 class Split(Exception):
-    """These groups of scenarios cannot share a pass over the workbook. Each is an array of their positions.
+    """These groups of a frame's scenarios cannot share a pass over the workbook. Each is an array of their positions.
 
     With fewer than two groups, any two halves will do.
     """
 
-    def __init__(self, groups: Sequence[Any]) -> None:
-        self.groups = groups
+    def __init__(self, frame: object, groups: Sequence[Any] = ()) -> None:
+        self.frame, self.groups = frame, groups
 
 
 def require(condition: object, error: ErrorValue = NUM) -> None:

@@ -174,9 +174,7 @@ def _conditional(name: str) -> Callable[..., Any]:
         masks = _masks(pairs)
         decline(type(area) is not Range or (area.height, area.width) != (pairs[0].height, pairs[0].width))
         places = [place for place, mask in enumerate(masks) if mask is True or (mask is not False and np.any(mask))]
-        items = [
-            where(masks[at], item, None) for at, item in zip(places, cells_at(area, np.array(places, int)), strict=True)
-        ]
+        items = [where(masks[at], item, None) for at, item in zip(places, cells_at(area, places), strict=True)]
         return KERNELS[name](once, Grid(len(items) + 1, 1, [*items, None]))
 
     return compute
