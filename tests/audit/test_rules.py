@@ -157,3 +157,29 @@ def test_a_hidden_sheet_matters_only_if_it_feeds_a_visible_one(serious):
 
     assert serious(sheets={"S": {"A1": 1}, "H": {"A1": "=S!A1"}}, adjust=hide) == []
     assert [item.cells for item in serious(sheets={"S": {"A1": "=H!A1"}, "H": {"A1": 2}}, adjust=hide)] == [("H!A1",)]
+
+
+@pytest.mark.parametrize(
+    ("flow_change", "inputs", "rule", "repair"),
+    [
+        (across(7, "=C2-C6+250"), {}, "embedded-constant", "=C2-C6"),
+        ({"B13": "=SUMIF(C2:G2,1,C3:H3)"}, {}, "short-range", "=SUMIF(C2:H2,1,C3:H3)"),
+        ({}, TABLE | {"D4": 40, "E4": 4, "G1": "=VLOOKUP(D1,D1:E3,2,0)"}, "short-range", "=VLOOKUP(D1,D1:E4,2,0)"),
+        ({"B10": "=B8+NPV(Inputs!B8,C8:H8)"}, {}, "empty-reference", "=B8+NPV(Inputs!B7,C8:H8)"),
+        ({"B10": 1234.5}, {}, "typed-over", None),
+    ],
+)
+def test_faults_that_have_no_copies_to_differ_from(serious, flow_change, inputs, rule, repair):
+    found = [(item.rule, item.repair) for item in serious(flow_change, inputs) if item.rule != "unused-input"]
+    assert found == [(rule, repair)]
+
+
+def test_a_column_of_adjustments_and_a_yearly_step_are_left_alone(serious):
+    cells = dict(
+        zip(["B1", "C1", "D1", "E1", "F1", "G1", "H1"], [2020, 2021, 2022, "Deal", 2023, 2024, 2025], strict=True)
+    )
+    cells |= {"A2": "Debt", "B2": 5} | across(2, "=B2*2") | {"E2": "=SUM(A9:A10)", "F2": "=D2*2"}
+    steps = (
+        {"A1": 1, "B1": 2} | across(3, "=A3", "BCDEFGHIJKLMN") | {f"{b}3": f"={a}3*$B$1" for a, b in ("CD", "GH", "KL")}
+    )
+    assert serious(sheets={"S": cells, "T": steps}) == []

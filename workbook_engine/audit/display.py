@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import groupby
+from itertools import groupby, zip_longest
 from math import floor, isclose, log10
 
 from workbook_engine.books.address import column_letters, format_area
@@ -48,6 +48,9 @@ def show_in(book: Book, cell: Cell, value: Value, digits: int = 5) -> str:
 
 def show_pair(book: Book, cell: Cell, one: Value, other: Value) -> tuple[str, str]:
     """Two values, with as many digits as it takes to tell them apart."""
+    if isinstance(one, str) and isinstance(other, str):
+        shared = next((at for at, pair in enumerate(zip_longest(one, other)) if pair[0] != pair[1]), 0)
+        one, other = (f"...{words[shared - 20 :]}" if shared > 40 else words for words in (one, other))
     for digits in (5, 7, 10, 14):
         shown = show_in(book, cell, one, digits), show_in(book, cell, other, digits)
         if shown[0] != shown[1] or same(one, other):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from workbook_engine.books.book import Book, Cell, Sheet, Value
 from workbook_engine.books.dates import date_of_serial
+from workbook_engine.books.inputs import is_blue
 from workbook_engine.books.typed import normalize
 
 _UNIT_WORDS = (
@@ -73,6 +74,9 @@ def is_period(book: Book, cell: Cell) -> bool:
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     folded = normalize(text)
+    # Two capitals are the code of a state or a country.
+    if re.fullmatch("[A-Z][A-VX-Z]", text) and text not in ("MM", "YR"):
+        return False
     if len(folded) > 40 or not re.search(r"[\w$€£¥¢%#]", folded) or folded in ("yes", "no", "n/a"):
         return False
     return bool(_UNIT.fullmatch(folded) or _SHARE_OF.fullmatch(folded))
@@ -144,6 +148,7 @@ def _heading(book: Book, sheet: Sheet, row: int, column: int) -> str:
                 return heading
         elif (words := _words(value)) and any(other is not None and other != value for other in others):
             is_heading = _is_label(words) and len(words) < 30 and (above, column) not in sheet.formulas
+            is_heading = is_heading and not is_blue(book.style(Cell(sheet.name, above, column)))
             if is_heading or _PERIOD_TEXT.fullmatch(words.lower()):
                 return words
     return ""

@@ -9,6 +9,7 @@ from workbook_engine.audit.patterns.shapes import ACROSS
 from workbook_engine.audit.rule import Fault
 from workbook_engine.audit.survey import Survey
 from workbook_engine.books.book import Cell
+from workbook_engine.books.labels import label_of
 from workbook_engine.calc import Node, Reference, walk
 
 
@@ -34,6 +35,21 @@ def expected_has_numbers(survey: Survey, found: Break) -> bool:
             if isinstance(next_door, float) and not isinstance(here, float):
                 return False
     return True
+
+
+def carries_forward(found: Break) -> bool:
+    """A row of "as last period" is often made to be typed into, where an assumption steps."""
+    plain = found.trend.pattern.plain
+    before = [step(found.cell, axis, -1) for axis in (ACROSS, found.axis)]
+    return isinstance(plain, Reference) and plain.sheet is None and plain.area(found.cell)[:2] in before
+
+
+def is_odd_column(survey: Survey, cell: Cell) -> bool:
+    """Whether a column has words for a heading, such as "Adjustments", between two that have periods."""
+    before, own, after = (
+        label_of(survey.valued, cell._replace(column=cell.column + side)).period for side in (-1, 0, 1)
+    )
+    return bool(own) and [any(map(str.isdigit, heading)) for heading in (before, own, after)] == [True, False, True]
 
 
 def gather(judged: Iterable[tuple[Break, Severity | None]], describe: Callable[[Break], str]) -> Iterator[Fault]:

@@ -8,7 +8,9 @@ from workbook_engine.audit.survey import Survey
 from workbook_engine.audit.usage import Block
 from workbook_engine.books.address import format_cell
 from workbook_engine.books.book import Cell
-from workbook_engine.calc import Binary, Coordinate, Node, Reference, rebuild, walk
+from workbook_engine.calc import Binary, Call, Coordinate, Node, Reference, rebuild, walk
+
+_TAKE_A_RATE = ("NPV", "XNPV", "PMT", "IPMT", "PPMT", "PV", "FV")
 
 
 @rule("empty-reference", "warning", "A formula calculates with an empty cell")
@@ -25,6 +27,13 @@ def _operands(tree: Node) -> list[tuple[Reference, str]]:
     for node in walk(tree):
         if isinstance(node, Binary) and node.operator in "+-*/^":
             found |= {side: node.operator for side in (node.left, node.right) if isinstance(side, Reference)}
+        elif (
+            isinstance(node, Call)
+            and node.name in _TAKE_A_RATE
+            and node.arguments
+            and isinstance(node.arguments[0], Reference)
+        ):
+            found[node.arguments[0]] = "*"
     return [(node, operator) for node, operator in found.items() if node.is_cell]
 
 

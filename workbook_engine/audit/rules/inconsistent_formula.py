@@ -6,7 +6,14 @@ from workbook_engine.audit.display import same
 from workbook_engine.audit.findings import Severity
 from workbook_engine.audit.patterns.breaks import Break
 from workbook_engine.audit.patterns.differences import Slip, describe, tokens
-from workbook_engine.audit.patterns.faults import cell_of, expected_has_numbers, gather, others
+from workbook_engine.audit.patterns.faults import (
+    carries_forward,
+    cell_of,
+    expected_has_numbers,
+    gather,
+    is_odd_column,
+    others,
+)
 from workbook_engine.audit.patterns.layout import step
 from workbook_engine.audit.patterns.shapes import ACROSS
 from workbook_engine.audit.rule import Fault, rule
@@ -38,7 +45,21 @@ def _judge(survey: Survey, found: Break) -> Severity | None:
         return "note" if found.place == "inside" else None
     if found.place != "inside":
         return _judge_end(survey, found)
-    return _judge_in_row(found) if found.axis == ACROSS else _judge_in_column(survey, found)
+    severity = _judge_in_row(found) if found.axis == ACROSS else _judge_in_column(survey, found)
+    return "note" if severity and _has_a_reason(survey, found) else severity
+
+
+def _has_a_reason(survey: Survey, found: Break) -> bool:
+    """A column of adjustments has its own formulas, and the next one looks past it. An assumption may step."""
+    slip, actual, expected = found.difference
+    if slip in _TAMPERING:
+        return False
+    cell = cell_of(found)
+    if not _is_near(found):
+        return is_odd_column(survey, cell) or (slip is Slip.REFERENCE and carries_forward(found))
+    assert actual and expected and actual.area and expected.area
+    looks_past = expected.area.left == cell.column - 1 and actual.area.left == cell.column - 2
+    return looks_past and is_odd_column(survey, cell._replace(column=cell.column - 1))
 
 
 def _judge_in_row(found: Break) -> Severity | None:

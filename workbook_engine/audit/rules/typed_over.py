@@ -1,12 +1,19 @@
 """A value typed where its neighbours hold one formula."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from workbook_engine.audit.display import same, show_in
 from workbook_engine.audit.findings import Severity
 from workbook_engine.audit.patterns.breaks import Break
-from workbook_engine.audit.patterns.faults import cell_of, expected_has_numbers, gather, others
-from workbook_engine.audit.patterns.layout import step
+from workbook_engine.audit.patterns.faults import (
+    carries_forward,
+    cell_of,
+    expected_has_numbers,
+    gather,
+    is_odd_column,
+    others,
+)
 from workbook_engine.audit.patterns.shapes import ACROSS
 from workbook_engine.audit.rule import Fault, rule
 from workbook_engine.audit.survey import Survey
@@ -15,6 +22,7 @@ from workbook_engine.books.labels import row_label
 from workbook_engine.calc import Reference, walk
 
 _FEWEST_BLUE = 5
+_STEPS_THAT_MAKE_A_HABIT = 4
 
 
 @rule("typed-over", "error", "A number is typed over a run of formulas")
@@ -25,7 +33,17 @@ def check(survey: Survey) -> Iterator[Fault]:
         gives = "the same today" if same(typed, implied) else show_in(survey.book, cell, implied)
         return f"{survey.shown(cell)} is typed where {others(found)} have a formula, which gives {gives}."
 
-    judged = ((found, _judge(survey, found)) for found in survey.breaks if found.run.pattern is None)
+    typed = [found for found in survey.breaks if found.run.pattern is None]
+    steps = Counter(
+        cell.sheet for cell in {cell_of(found) for found in typed if found.place == "inside" and carries_forward(found)}
+    )
+
+    def judge(found: Break) -> Severity | None:
+        cell, severity = cell_of(found), _judge(survey, found)
+        is_habit = carries_forward(found) and steps[cell.sheet] >= _STEPS_THAT_MAKE_A_HABIT
+        return "note" if severity and (is_habit or is_odd_column(survey, cell)) else severity
+
+    judged = ((found, judge(found)) for found in typed)
     faults = list(gather(judged, describe))
     yield from faults
     reported = {cell for fault in faults for cell in fault.cells}
@@ -58,7 +76,8 @@ def _unmarked(survey: Survey) -> list[Cell]:
             bool(layout.pattern(other[1:])) and survey.book.style(other).font_colour == colour for other in near
         )
         starts_run = layout.run_length((cell.row, cell.column + 1), ACROSS) > 1
-        return formulas > 0 and black_cells.isdisjoint(near) and not starts_run
+        follows_number = any(isinstance(survey.value(cell._replace(column=cell.column - far)), float) for far in (1, 2))
+        return formulas > 0 and not follows_number and black_cells.isdisjoint(near) and not starts_run
 
     black_cells = set(black)
     return [cell for cell in black if is_among_formulas(cell) and row_label(survey.valued, cell)]
@@ -78,8 +97,11 @@ def _judge(survey: Survey, found: Break) -> Severity | None:
     # In a list of links, a typed line is just another line.
     if found.axis != ACROSS and isinstance(found.trend.pattern.plain, Reference) and found.support < 3:
         return None
+    # A whole line of zeros switches that line off.
+    if found.axis != ACROSS and found.crossing > 2 and survey.value(cell) == 0:
+        return "note" if found.place == "inside" else None
     if found.place == "inside":
-        if _carries_forward(found):
+        if carries_forward(found):
             return "warning" if survey.book.style(cell) == survey.book.style(neighbour) else "note"
         if found.axis == ACROSS or found.crossing == 1:
             return "error"
@@ -111,13 +133,6 @@ def _judge_end(survey: Survey, found: Break, cell: Cell, neighbour: Cell) -> Sev
     if not alike or (found.crossing > 1 and keep <= change):
         return None
     return "warning" if keep > change or (found.support >= 3 and not change) else None
-
-
-def _carries_forward(found: Break) -> bool:
-    """A row of "as last period" is often made to be typed into, where an assumption steps."""
-    plain = found.trend.pattern.plain
-    before = [step(found.cell, axis, -1) for axis in (ACROSS, found.axis)]
-    return isinstance(plain, Reference) and plain.sheet is None and plain.area(found.cell)[:2] in before
 
 
 def _looks_back(survey: Survey, found: Break) -> bool:
