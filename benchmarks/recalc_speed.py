@@ -47,9 +47,9 @@ def peers(path: Path, folder: Path) -> dict[str, list[object]]:
 
 
 def shown(peer: Measure, ours: Measure, by_cpu: bool) -> str:
-    if peer.status and not peer.timed_out:
-        return "fails"
     theirs, own = (peer.cpu, ours.cpu) if by_cpu else (peer.seconds, ours.seconds)
+    if peer.status and not peer.timed_out:
+        return f"fails after {theirs:.2f} s"
     return f"{'over ' * peer.timed_out}{theirs:.2f} s ({theirs / own:.1f}x)"
 
 
