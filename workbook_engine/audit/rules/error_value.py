@@ -29,7 +29,10 @@ def check(survey: Survey) -> Iterator[Fault]:
         for position, value in sheet.values.items():
             if isinstance(value, ErrorValue) and (cell := Cell(name, *position)) not in survey.computed:
                 errors[cell] = value
-    in_cycles = {cell for cycle in survey.calculator.cycles() for cell in cycle.cells}
+    # Other rules report cycles, and cells that have no value only because we could not compute one.
+    excused = {cell for cycle in survey.calculator.cycles() for cell in cycle.cells}
+    unknown = (item.cell for item in survey.calculator.uncomputed() if item.kind not in ("function", "syntax"))
+    excused.update(cell for cell in unknown if survey.book.value(cell) is None)
     rows: dict[tuple[str, ErrorValue], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for cell, error in sorted(errors.items(), key=lambda item: item[0]):
         rows[cell.sheet, error][cell.column].append(cell.row)
@@ -45,7 +48,7 @@ def check(survey: Survey) -> Iterator[Fault]:
             if not (sheet == cell.sheet and column == cell.column and found == [cell.row])
         )
 
-    roots = [cell for cell, error in errors.items() if cell not in in_cycles and not inherits(cell, error)]
+    roots = [cell for cell, error in errors.items() if cell not in excused and not inherits(cell, error)]
     on_purpose = {cell for block, _ in survey.calls("NA") for cell in block.cells}
     for number, cells in enumerate(survey.by_block(sorted(roots))):
         first, error = cells[0], errors[cells[0]]
