@@ -62,21 +62,24 @@ class Comparison:
     readings: dict[str, Floats]
     scale: float
     slack: Floats
+    found: Floats
 
-    def judge(self, value_of: Callable[[Cell], Value]) -> tuple[str, Floats, NDArray[np.bool_]]:
-        """The reading that fits best, its values, and which cells differ from them."""
-        found = _figures(self.target.cells, value_of)
+    def judge(self, value_of: Callable[[Cell], Value] | None = None) -> tuple[str, Floats, NDArray[np.bool_]]:
+        """The reading that fits best, its values, and which cells differ from them, as found or as they are now."""
+        found = self.found if value_of is None else _figures(self.target.cells, value_of)
         verdicts = []
         for order, (reading, expected) in enumerate(self.readings.items()):
             gap = np.abs(found - expected)
             differs = ~(gap <= np.maximum(self.slack, TOLERANCE * np.abs(expected)))
             # Where the model has no figure, a row may hold anything, and a result nothing, 0 or an error.
             differs &= ~np.isnan(expected) | (not self.years and abs(found[0]) > 0)
-            verdicts.append((int(differs.sum()), float(np.nansum(gap[differs])), order, reading, expected, differs))
+            verdicts.append(
+                (int(differs.sum()), float(np.fmax(gap[differs], 0).sum()), order, reading, expected, differs)
+            )
         return min(verdicts)[3:]
 
-    def is_borne_out(self, value_of: Callable[[Cell], Value]) -> bool:
-        _, expected, differs = self.judge(value_of)
+    def is_borne_out(self) -> bool:
+        _, expected, differs = self.judge()
         telling = differs | (np.nan_to_num(expected) != 0)
         return not differs.any() or 2 * differs.sum() < telling.sum()
 
@@ -126,6 +129,8 @@ def compare(
             values[:unused][values[:unused] == 0] = math.nan
         found = _figures(target.cells, legacy.value)
         scale, sign = _scale_and_sign(found, next(iter(readings.values())), unit)
+        if unit.percent and "%" in legacy.book.style(target.cells[0]).number_format:
+            scale = 1.0
         if unit.label == "$000" and scale and not target.loose:
             for table in {target.table, None}:
                 votes[table][scale] += len(target.cells)
@@ -140,7 +145,11 @@ def compare(
         if _is_pasted(legacy, target):
             slack = np.maximum(slack, _rounding(found))
         scaled = {reading: values * scale for reading, values in readings.items()}
-        comparisons.append(Comparison(target, years, scaled, scale, slack))
+        one = Comparison(target, years, scaled, scale, slack, found)
+        # A fault upstream can turn a row's sign too, so a sign that is not proved stays open.
+        if not target.scale and not _SIGNED.search(target.name) and (years or scale < 0) and not one.is_borne_out():
+            one.readings |= {f"-({reading})": -values for reading, values in scaled.items()}
+        comparisons.append(one)
     return comparisons
 
 
@@ -150,9 +159,12 @@ def _scale_and_sign(found: Floats, expected: Floats, unit: Unit) -> tuple[float 
     ratios = ratios[np.isfinite(ratios) & (ratios != 0)]
     if not ratios.size:
         return None, 1
-    size = float(np.median(np.log10(np.abs(ratios))))
+    size = math.log10(np.sort(np.abs(ratios))[ratios.size // 2])
     scale = min(_SCALES.get(unit.label, (1,)), key=lambda option: abs(math.log10(option) - size))
-    return float(scale), -1 if 2 * (ratios < 0).sum() > ratios.size else 1
+    # Far from every unit, the figures are wrong, and say nothing of theirs.
+    return float(scale) if abs(math.log10(scale) - size) < 0.7 else None, -1 if 2 * (
+        ratios < 0
+    ).sum() > ratios.size else 1
 
 
 def _is_pasted(legacy: Legacy, target: Target) -> bool:

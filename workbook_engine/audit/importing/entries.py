@@ -9,10 +9,12 @@ from workbook_engine.audit.importing.legacy import Legacy, as_number, is_figure
 from workbook_engine.audit.importing.vocabulary import Lexicon, Line
 from workbook_engine.audit.importing.wording import joins, tidy, words
 from workbook_engine.books.book import Cell, Value
+from workbook_engine.books.labels import is_unit
 from workbook_engine.books.typed import typed_number
 
 _CONTINUES = re.compile(r"(?:esc(?:al\w*)?(?: rate)?(?: at)?|where base depreciates|(?:beginning|starting) in year)")
 _NUMBER_IN_WORDS = re.compile(r"([^\d$.-]{0,20}?)([-$]*\.?\d[\d.,]*(?: ?%)?)(\D{0,30})")
+_SPLIT = re.compile(r" *(\d\d?(?:\.\d+)?) ?[:/] ?(\d\d?(?:\.\d+)?) *")
 _CONTINUATION_DEPTH, _WIDEST_GAP = 4, 4
 
 
@@ -63,8 +65,10 @@ def entry_at(legacy: Legacy, cell: Cell) -> Entry:
         number = float(value)
     elif isinstance(value, str):
         before, after, is_percent = "", "", "%" in value
+        if (split := _SPLIT.fullmatch(value)) and float(split[1]) + float(split[2]) == 100:
+            number, is_percent = float(split[1]) / 100, True
         found = _NUMBER_IN_WORDS.fullmatch(value.strip()) if number is None and legacy.is_input(cell) else None
-        if found and joins(found[1]) and joins(found[3]):
+        if found and not is_unit(value) and joins(found[1]) and joins(found[3]):
             before, number, after = found[1], typed_number(found[2]), found[3]
     return Entry(cell, value, number, is_percent, before, after)
 
@@ -104,9 +108,10 @@ def _read_row(legacy: Legacy, lexicon: Lexicon, cells: list[Cell], owners: dict[
         if last is not None:
             # A label is not the unit of the number before it, but it may begin with that unit.
             last.after = f"{last.after} {text.rpartition(';')[0] if known else text}".strip()
-        if _CONTINUES.fullmatch(words(text)) and (item := _item_above(legacy, cell, owners)):
+        is_choice = owner is not None and not owner.entries and legacy.is_input(cell) and _names_choice(owner, text)
+        if not is_choice and _CONTINUES.fullmatch(words(text)) and (item := _item_above(legacy, cell, owners)):
             owner, between, continued = item, text, True
-        elif known and not (owner and owner.line and joins(text) and _is_cue(owner.line, text)):
+        elif known and not is_choice and not (owner and owner.line and joins(text) and _is_cue(owner.line, text)):
             owner = owners[cell] = Owner(cell, text.rpartition(";")[2], known)
             between, continued = "", False
             if last is not None:
@@ -129,16 +134,19 @@ def _is_cue(line: Line, text: str) -> bool:
     return any(re.search(cue, words(text)) for slot in line.slots for cue in (slot.before, slot.after) if cue)
 
 
+def _names_choice(owner: Owner, text: str) -> bool:
+    patterns = [pattern for slot in owner.line.slots for _, pattern in slot.choices] if owner.line else []
+    return "=" not in text and any(re.match(rf"(?:{pattern})\b", words(text)) for pattern in patterns)
+
+
 def _is_value(legacy: Legacy, owner: Owner, entry: Entry) -> bool:
     """Text is a value if it names a choice, or if it is blue and stands where the line's number should."""
-    assert owner.line is not None
-    said = words(str(entry.value))
-    if "=" not in str(entry.value) and any(
-        re.match(rf"(?:{pattern})\b", said) for slot in owner.line.slots for _, pattern in slot.choices
-    ):
+    if _names_choice(owner, str(entry.value)):
         return True
     in_place = not owner.entries and legacy.is_input(entry.cell) and not legacy.is_input(owner.cell)
-    return in_place and (legacy.is_used(entry.cell) or not joins(str(entry.value)))
+    text = str(entry.value)
+    is_figures = bool(re.fullmatch(r"[\W\d]*[1-9][\W\d]*", text))
+    return in_place and (legacy.is_used(entry.cell) or is_figures or not joins(text))
 
 
 def _label_above(legacy: Legacy, cell: Cell, owners: dict[Cell, Owner]) -> Owner | None:

@@ -8,7 +8,7 @@ from typing import Any
 from workbook_engine.audit.importing.addresses import find_frame, with_addresses
 from workbook_engine.audit.importing.draft import Draft
 from workbook_engine.audit.importing.entries import Entry, find_entries
-from workbook_engine.audit.importing.inference import confirm_assumptions, settle_questions
+from workbook_engine.audit.importing.inference import settle_questions
 from workbook_engine.audit.importing.layouts import layout_for
 from workbook_engine.audit.importing.legacy import Legacy, is_figure, plain, span
 from workbook_engine.audit.importing.mapping import UserMapping, map_inputs, mapped_targets, read_mapping, write_mapping
@@ -62,7 +62,6 @@ def import_workbook(
     _check_values(draft)
     if not draft.problems:
         settle_questions(draft)
-        confirm_assumptions(draft)
         draft.layout.conclude(draft)
     unmatched = _unmatched(draft, entries, strips)
     if save_mapping is not None:

@@ -1,6 +1,8 @@
 """The legacy workbook, recomputed."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from workbook_engine.books.address import find_sheet, format_area
 from workbook_engine.books.book import Area, Book, Cell, ErrorValue, Position, Value
@@ -8,6 +10,9 @@ from workbook_engine.books.inputs import constant_cells, is_blue
 from workbook_engine.books.typed import typed_number
 from workbook_engine.calc import Calculator
 from workbook_engine.errors import UsageError
+
+# A unit, though it reads as 0.
+_THOUSANDS = re.compile(r"[\s($']*000[\s)]*")
 
 
 class Legacy:
@@ -28,10 +33,22 @@ class Legacy:
             for position in [position for position, value in values.items() if is_blank(value)]:
                 del values[position]
             self.values[name] = dict(sorted(values.items()))
-        self._ignored = ignored
+        self._ignored, self._is_changing = ignored, False
 
     def value(self, cell: Cell) -> Value:
+        if self._is_changing:
+            return self.calculator.value(cell)
         return self.computed[cell] if cell in self.computed else self.book.value(cell)
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Inside, `value` follows the changes made to `calculator`; they are undone at the end."""
+        self._is_changing = True
+        try:
+            with self.calculator.trial():
+                yield
+        finally:
+            self._is_changing = False
 
     def number(self, cell: Cell) -> float | None:
         return as_number(self.value(cell))
@@ -51,7 +68,9 @@ def is_blank(value: Value) -> bool:
 
 
 def as_number(value: Value) -> float | None:
-    return value if isinstance(value, float) else typed_number(value) if isinstance(value, str) else None
+    if isinstance(value, str):
+        return None if _THOUSANDS.fullmatch(value) else typed_number(value)
+    return value if isinstance(value, float) else None
 
 
 def is_figure(value: Value) -> bool:
@@ -61,6 +80,10 @@ def is_figure(value: Value) -> bool:
 
 def plain(value: Value) -> float | str | None:
     return value if value is None or isinstance(value, float) else str(value)
+
+
+def shown(value: Value) -> str:
+    return f"{value:z,.8g}" if isinstance(value, float) else "nothing" if value is None else str(value)
 
 
 def span(cells: Sequence[Cell]) -> str:

@@ -27,7 +27,8 @@ LARGEST_FILE, LONGEST_ROW = 1 << 20, 200
 _PARTS = {"sheets": list, "ignore": list, "inputs": dict, "rows": dict, "results": dict}
 _HEADER = """\
 # A mapping for `wbe import --mapping`. Remove the # before a line to make it count; it then overrides the labels.
-# An input is a cell, "Sheet!B7", a scaled cell, { cell = "Sheet!B7", scale = 1000 }, a range for a schedule, or a value.
+# An input is a cell, "Sheet!B7", a scaled cell, { cell = "Sheet!B7", scale = 1000 },
+# a range for a schedule, or a value.
 
 # sheets = ["Sheet1"]         # read only these sheets
 # ignore = ["Sheet1!A1:C3"]   # neither match nor compare these cells
@@ -157,7 +158,7 @@ def mapped_targets(draft: Draft, mapping: UserMapping) -> Iterator[Target]:
 
 
 def write_mapping(path: StrPath, draft: Draft, unmatched: list[Unmatched]) -> None:
-    """Every input as a line to switch on and edit. Only those that a mapping gave, or that are missing, stand out."""
+    """Every input as a line to switch on and edit."""
 
     def remark(*parts: str) -> str:
         return " ".join("".join(c if c.isprintable() else " " for c in "; ".join(filter(None, parts))).split())

@@ -13,6 +13,7 @@ from workbook_engine.audit.importing.results import Basis, Setting
 from workbook_engine.audit.importing.vocabulary import Lexicon, Line, Slot
 from workbook_engine.audit.importing.wording import joins, tidy, words
 from workbook_engine.books.address import format_cell
+from workbook_engine.books.book import ErrorValue
 from workbook_engine.books.typed import normalize
 from workbook_engine.errors import Problem
 from workbook_engine.language.items import InputValue
@@ -126,6 +127,8 @@ def _rank(draft: Draft, claim: Claim) -> tuple[bool, bool, bool, bool]:
 
 
 def _settle(draft: Draft, key: str, rivals: list[Claim]) -> None:
+    # A formula that ends in an error is a fault to locate, not an input.
+    rivals = [c for c in rivals if c.entry.cell in draft.legacy.typed or not isinstance(c.entry.value, ErrorValue)]
     ranks = [_rank(draft, claim) for claim in rivals]
     if not rivals:
         return
@@ -234,7 +237,7 @@ def _choice(slot: Slot, entry: Entry) -> str | None:
             (hit.start(), name) for name, cue in slot.choices if (hit := re.search(rf"\b(?:{cue})\b", words(meant)))
         ]
         return min(hits)[1] if hits else None
-    if legend or entry.number % 1:
+    if legend or entry.number % 1 or not slot.numbered:
         return None
     if len(names) == 2 and slot.choices[0][1].startswith("yes"):
         return names[1 - int(entry.number)] if entry.number in (0, 1) else None

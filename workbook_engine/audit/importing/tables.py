@@ -38,7 +38,7 @@ class Timeline:
 
 @dataclass(frozen=True)
 class Strip:
-    """One line of a yearly table. `labels` are its possible names, likeliest first; `full` if it can be no other thing."""
+    """One line of a yearly table. `labels` are its possible names, likeliest first. `full` marks a long run."""
 
     timeline: Timeline
     lane: int
@@ -108,11 +108,15 @@ def _headers(sheet: str, down: bool, lanes: Lanes) -> Iterator[Timeline]:
                     continue
                 first, last = places[start], places[end - 1]
                 found = Timeline(sheet, down, lane, range(first, last + 1), offset)
-                beside = [text for place in range(first - 3, first) if isinstance(text := held.get(place), str)]
-                label = words(beside[-1]) if beside else ""
-                named = _YEAR_LABEL.fullmatch(label) or "figures" in label or "thousands" in label
+                beside = [
+                    text for place in range(first - HEADER_DEPTH, first) if isinstance(text := held.get(place), str)
+                ]
+                labels = [words(text) for text in (beside[-1:] if down else beside)]
+                named = all(
+                    _YEAR_LABEL.fullmatch(label) or "figures" in label or "thousands" in label for label in labels
+                )
                 # A numbered list runs down too, and a count of years need not be a header.
-                if found.is_calendar or (named and (label or not down)):
+                if found.is_calendar or (named and (any(labels) or not down)):
                     yield found
 
 

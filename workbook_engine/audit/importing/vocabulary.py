@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from workbook_engine.audit.importing.draft import Draft, Option
     from workbook_engine.audit.importing.matching import Claim
 
+YES_OR_NO = (("yes", "yes|y(?!.)|true|on(?!.)|undertaken"), ("no", "no|n(?!.)|false|off|not"))
 ANY = (-math.inf, math.inf)
 # A heading governs this many columns to its right; each further one counts as this many rows of distance.
 _HEADING_WIDTH, _ROWS_PER_COLUMN = 2, 4
@@ -30,7 +31,7 @@ class Slot:
     percent         whether the value must, or must not, be a share
     nth             its place among several main values
     left            it may stand just before the label
-    choices         each choice with the words that mean it, in the order of a selector's numbers
+    choices         each choice with the words that mean it, in the order of a selector's numbers if `numbered`
     unit, usual     the unit of a key that is no input; the range that settles a unit which the file does not state
     result          `key` names what the model computes, as `Series.meaning` does
     loose           a result whose label is too common to trust unless the value bears it out
@@ -44,6 +45,7 @@ class Slot:
     nth: int | None = None
     left: bool = False
     choices: tuple[tuple[str, str], ...] = ()
+    numbered: bool = True
     unit: str = ""
     usual: tuple[float, float] | None = None
     result: bool = False

@@ -101,6 +101,9 @@ def _growth(draft: Draft) -> None:
 
 
 def _amounts(draft: Draft) -> None:
+    entry = draft.entries.get("debt_share")
+    if entry and not entry.is_percent and 1 < (ratio := entry.number or 0) < 10:
+        draft.derive("debt_share", exact(ratio / (1 + ratio)), "debt_share", f"{ratio:g} of debt to 1 of equity")
     if "decommissioning_per_kw" in draft and draft.number("capital_cost_per_kw"):
         share = exact(draft.number("decommissioning_per_kw") / draft.number("capital_cost_per_kw"))
         draft.derive("decommissioning_share", share, "decommissioning_per_kw", "divided by the cost per MW")
@@ -166,7 +169,6 @@ def _method(draft: Draft) -> None:
     draft.questions.append(
         [{k: v for part, on in zip(parts, flags, strict=True) if on for k, v in part.items()} for flags in combinations]
     )
-    draft.ask("tax_losses")
 
 
 def _conclude(draft: Draft) -> None:

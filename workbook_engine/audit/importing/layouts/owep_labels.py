@@ -11,6 +11,7 @@ _REC = "(?:renewable energy certificates?|recs?|certificates?)"
 _YEAR = (1900, 2200)
 
 SECTIONS = {
+    "graph": "graph|cost components.*",
     "reserve": "debt service reserve(?: dsr)?|dsr",
     "construction": "construction loan(?: interest)?",
     "loan": "term debt(?: inputs)?",
@@ -104,7 +105,7 @@ LINES = (
     line(f"pre {_DSR} loan(?: amount)?", _result("debt_amount-debt_reserve_paid")),
     line("annual payment", _result("debt_amount*_debt_level_payment")),
     line("annual interest earned", _result("debt_reserve_paid*reserve_interest_rate")),
-    line("(?:construction |total )?capex|(?:total )?capital cost", _result("installed_cost", loose=True)),
+    line("(?:construction |total )?capex|total capital cost", _result("installed_cost", loose=True)),
     line("decommissioning bond|bond investment", _result("decommissioning_bond", loose=True)),
     line("loan fees", _result("debt_fees_paid", loose=True)),
     line("equity fees", _result("equity_fees_paid", loose=True)),

@@ -44,7 +44,7 @@ def _complete(draft: Draft) -> None:
     _operations(draft)
     _capacity_payment(draft)
     _sales_tax(draft)
-    for key in ("second_debt_ranking", "depreciation_class", "itc_year", "tax_losses", "tax_credits"):
+    for key in ("second_debt_ranking", "depreciation_class", "itc_year"):
         draft.ask(key)
     if draft.number("startup_cost") and not draft.number("working_capital"):
         draft.questions.append([{"startup_cost": 0.0, "working_capital": draft.number("startup_cost")}])

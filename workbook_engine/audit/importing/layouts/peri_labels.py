@@ -1,8 +1,7 @@
 """The labels of the PERI pages, as printed in George & Schweizer (2008), Appendices E to K."""
 
-from workbook_engine.audit.importing.vocabulary import Series, Slot, line
+from workbook_engine.audit.importing.vocabulary import YES_OR_NO, Series, Slot, line
 
-YES_OR_NO = (("yes", "yes|y|true|on|undertaken"), ("no", "no|n|false|off|not"))
 _REPAYMENTS = (
     ("level payment", "level (?:mortgage|payments?)|mortgage|annuity"),
     ("level principal", "(?:level|equal) princ(?:ipal)?"),
@@ -30,8 +29,8 @@ SECTIONS = {
     "loan 2": "loan 2|second(?:ary)? debt coverage(?: ratio)?",
     "graph": "graph points.*|cost components.*",
     "tax treatment": "tax treatment",
-    "other": "summary page.*|sources and uses.*|(?:uses|sources) of funds|earnings|cash flow and coe|operations|capital|"
-    "finance|misc|taxes|debt coverage|prodn tax credit|work ?sheet.*|to figure discount rate",
+    "other": "summary page.*|sources and uses.*|(?:uses|sources) of funds|earnings|cash flow and coe|"
+    "operations|capital|finance|misc|taxes|debt coverage|prodn tax credit|work ?sheet.*|to figure discount rate",
 }
 
 
@@ -175,7 +174,8 @@ LINES = (
     line("escal rate", "ptc_escalation"),
     line("last year", Slot("ptc_last_year", within=(1, 50))),
     line(
-        f"(?:is )?(?:the )?{_PTC} (?:is )?moneti[sz](?:ed|ation)(?: if any| to cover debt.*)?|moneti[sz]ed? (?:the )?{_PTC}.*",
+        f"(?:is )?(?:the )?{_PTC} (?:is )?moneti[sz](?:ed|ation)(?: if any| to cover debt.*)?|"
+        f"moneti[sz]ed? (?:the )?{_PTC}.*",
         Slot("ptc_monetized", choices=YES_OR_NO, within=(0, 2)),
     ),
     # Rates and results
@@ -264,7 +264,7 @@ SERIES = (
     Series("other e g reserve deposit|reserve deposits?", "reserve_deposit"),
     Series("total subtractions", "debt_principal+second_debt_principal+reserve_deposit"),
     Series("before tax cash", "pretax_cash"),
-    Series("after tax cash", "after_tax_cash|after_tax_operating_cash"),
+    Series("after tax cash", "after_tax_cash"),
     Series(r"before tax cash and equity invest\w*", "pretax_cash+equity_investment"),
     Series("bt cash to equity investment.*", "cash_on_cash"),
     Series("total thousands", "electricity_payments", "coe"),
