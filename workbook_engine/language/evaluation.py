@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from copy import copy
 from functools import cache
 from typing import Any, Protocol
 
@@ -23,7 +22,7 @@ from workbook_engine.language.expressions import (
     Whole,
     is_logical,
 )
-from workbook_engine.language.items import Axis, Computed, Input, Item
+from workbook_engine.language.items import Computed, Input, Item
 from workbook_engine.language.kernels import Array
 from workbook_engine.language.model import Model
 
@@ -50,32 +49,14 @@ class Evaluation:
         self.model = model
         self._base = base
         self._given = frozenset(inputs)
-        self._steps: int | None = base._steps if base else None
         self._values: dict[Item, Array] = {
-            (item := model.inputs[key]): self.cut(item.axis, _input_array(item, value)) for key, value in inputs.items()
+            model.inputs[key]: _input_array(model.inputs[key], value) for key, value in inputs.items()
         }
         self.scenarios: int = max([base.scenarios if base else 1, *(v.shape[1] for v in self._values.values())])
 
     def varying(self, inputs: Mapping[str, ArrayLike]) -> Evaluation:
         """The same model with some inputs changed. What they cannot move is computed once, here, and shared."""
         return Evaluation(self.model, inputs, self)
-
-    def through(self, year: int) -> Evaluation:
-        """The same cases, with rows that stop after a project year. No result rests on a year past the calendar's last.
-
-        What no input of this evaluation moves is still computed in full by its base.
-        """
-        assert self.model.years is not None
-        shorter = copy(self)
-        shorter._steps = year - self.model.years.steps[0] + 1
-        shorter._values = {item: shorter.cut(item.axis, value) for item, value in self._values.items()}
-        return shorter
-
-    def cut(self, axis: Axis | None, row: Array) -> Array:
-        return row[: self._steps] if self._steps is not None and axis is self.model.years else row
-
-    def length(self, axis: Axis) -> int:
-        return len(axis.steps[: self._steps] if axis is self.model.years else axis.steps)
 
     def of(self, expr: Expr | str) -> Array:
         """An item, its key or any expression, as steps by scenarios; a length is 1 where all are alike."""
@@ -96,7 +77,7 @@ class Evaluation:
             return value
         dependencies = self.model.dependencies
         if self._base is not None and self._given.isdisjoint(dependencies.inputs[item]):
-            value = self._values[item] = self.cut(item.axis, self._base.item(item))
+            value = self._values[item] = self._base.item(item)
             return value
         if not isinstance(item, Computed):
             raise KeyError(f"no value was given for the input {item.key}")
@@ -104,8 +85,8 @@ class Evaluation:
             self._values.update(_RollForward(self, dependencies.loops[item]).run())
         else:
             value = _compile(item.expr)(self)
-            if item.axis is not None and len(value) != (length := self.length(item.axis)):
-                value = np.broadcast_to(value, (length, value.shape[1]))
+            if item.axis is not None and len(value) != len(item.axis):
+                value = np.broadcast_to(value, (len(item.axis), value.shape[1]))
             self._values[item] = value
         return self._values[item]
 
@@ -125,9 +106,7 @@ class _RollForward:
 
     def run(self) -> dict[Item, Array]:
         steps = [(self.years[member], _compile(member.expr, self.members)) for member in self.members]
-        axis = self.members[0].axis
-        assert axis is not None
-        for year in range(self.evaluation.length(axis)):
+        for year in range(len(self.members[0].axis or ())):
             self.year = year
             for done, step in steps:
                 done.append(step(self))
@@ -181,8 +160,7 @@ def _compile(expr: Expr, loop: tuple[Computed, ...] = ()) -> Compiled:
             value = np.nan if expr.value == NOT_APPLICABLE else expr.value
             return _fixed(np.array([[value if isinstance(value, str) else float(value)]]))
         case Data():
-            column = np.array(expr.values, dtype=float)[:, None]
-            return lambda scope: scope.cut(expr.axis, column)
+            return _fixed(np.array(expr.values, dtype=float)[:, None])
         case Stack() if expr.labels:
             return _fixed([np.array([[item.label]]) for item in expr.items])
         case Stack():

@@ -16,7 +16,7 @@ from workbook_engine.studies.sampling import MEAN_WIND, WORST_WIND, Wind
 from workbook_engine.studies.solving import solve_cases
 from workbook_engine.studies.subject import NO_SOLUTION, Block, Computed, Tally
 
-WIND, LAST_YEAR, COVER, COVER_TARGET = "energy_variation", "_last_year", "dscr", "target_dscr_min"
+WIND, COVER, COVER_TARGET = "energy_variation", "dscr", "target_dscr_min"
 ANY_TARGET = "any_target"
 # The templates count a target as met when it is missed by less than this.
 ROUNDING = 1e-9
@@ -68,8 +68,11 @@ class TemplateCases:
             self._schedule(key)[year - 1] = values
 
     def _add_wind(self, wind: Wind) -> None:
+        assert self.model.calendar is not None
         schedule = self._schedule(WIND)
-        last = self.base.varying({key: v for key, v in self.given.items() if key != WIND}).vector(LAST_YEAR)
+        last = self.base.varying({key: v for key, v in self.given.items() if key != WIND}).vector(
+            self.model.calendar.last_operating
+        )
         years = int(np.clip(np.nan_to_num(last).max(), 1, len(schedule)))
         swings = wind.years(years, self.size)
         schedule[:years] = (1 + schedule[:years]) * (1 + swings) - 1
@@ -93,7 +96,9 @@ class TemplateCases:
 
     def solve(self) -> None:
         held = {item_place(quantity)[0]: ~column.blanks() for quantity, column in self.block.inputs.items()}
-        solved, failed = solve_cases(self.base, self.inputs, self.given, held, self.size)
+        solved, failed = solve_cases(
+            self.base, self.inputs, self.given, held, self.size
+        )
         self._reject(failed, NO_SOLUTION)
         # What no case changed stays one shared value, so that what rests on it is not computed case by case.
         self.cases = self.cases.varying({k: v for k, v in solved.items() if (v != self.cases.vector(k)).any()})

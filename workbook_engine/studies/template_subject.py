@@ -30,8 +30,8 @@ from workbook_engine.workflows.project import Project, input_key, project_of
 from workbook_engine.workflows.values import Rejected, read_value, schedule_length
 from workbook_engine.workflows.writing import write_project
 
-# Large enough to hide the interpreter's cost, and small enough for a row of years to stay in the processor's cache.
-BLOCK = 2048
+# Large enough to hide the interpreter's cost, and small enough for a worker to need about 100 MB.
+BLOCK = 4096
 # A search of the capital structure takes one case at a time.
 SEARCH_BLOCK = 4
 COSTS = ("coe_nominal", "coe_constant", "cost_per_kwh")
@@ -172,7 +172,7 @@ class TemplateSubject(Subject):
             if item.domain.kind == "number" and not item.domain.limits.whole and key not in (*found, "hours_per_year")
         ]
 
-    def usual_outputs(self) -> list[Quantity]:
+    def usual_outputs(self, inputs: Sequence[Quantity]) -> list[Quantity]:
         results = self.model.results
         cost = next(key for key in COSTS if key in results)
         if self.model.solving is None:
