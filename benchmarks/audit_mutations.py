@@ -30,7 +30,7 @@ SWAPS = {"+": "-", "-": "+", "*": "/", "/": "*"}
 
 def change_one(tree, chance, suits, change):
     """The tree with one suitable node changed; None if it has none."""
-    total = sum(map(suits, walk(tree)))
+    total = len(list(filter(suits, walk(tree))))
     turns = iter(range(total))
     chosen = chance.randrange(total) if total else None
     return (

@@ -1,5 +1,6 @@
 """One worksheet's XML, streamed into a `Sheet`."""
 
+from contextlib import suppress
 from math import isfinite
 from xml.etree.ElementTree import Element
 
@@ -144,7 +145,8 @@ class WorksheetReader:
             first = max(int(element.attrib["min"]), 1)
             sheet.hidden_columns.update(range(first, min(int(element.get("max", first)), MAX_COLUMN) + 1))
         elif tag == "mergeCell":
-            sheet.merged.append(parse_area(element.attrib["ref"]))
+            with suppress(ValueError):
+                sheet.merged.append(parse_area(element.get("ref", "")))
         elif tag == "filterColumn":
             # Once a filter is on, Excel treats every hidden row of the sheet as filtered.
             sheet.filtered_rows = set(sheet.hidden_rows)
