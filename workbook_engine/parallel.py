@@ -1,15 +1,19 @@
 """Running work on all local cores, or on a Dask cluster."""
 
+import ctypes
 import multiprocessing
 import os
+import pickle
+import secrets
 import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from workbook_engine.errors import UsageError, WorkbookEngineError
@@ -22,6 +26,9 @@ Progress = Callable[[int, int], None]
 CONNECT_SECONDS = 10.0
 # Windows cannot wait on more processes than this.
 MOST_WORKERS = 61 if sys.platform == "win32" else 1024
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
+# glibc itself would raise its thresholds as far as the first of these, and twice that.
+LARGEST_REUSED_BYTES, KEPT_BYTES = 32 << 20, 512 << 20
 
 
 class WorkerError(WorkbookEngineError):
@@ -48,7 +55,11 @@ def open_executor(
         raise UsageError("A Dask cluster has its own workers. Give --scheduler or --workers, not both.")
     count = min(workers or core_count(), MOST_WORKERS, tasks or MOST_WORKERS)
     if scheduler is None and (count == 1 or multiprocessing.current_process().daemon):
-        yield _ThisProcess()
+        _keep_freed_memory(KEPT_BYTES)
+        try:
+            yield _ThisProcess()
+        finally:
+            _keep_freed_memory(2 * LARGEST_REUSED_BYTES)
         return
     with _local_pool(count) if scheduler is None else _cluster(scheduler) as executor:
         yield executor
@@ -95,7 +106,15 @@ class _Pool(ProcessPoolExecutor):
 def _start_worker() -> None:
     """Ctrl-C is for the parent to act on; and a worker does not outlive a parent that was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _keep_freed_memory(KEPT_BYTES)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _keep_freed_memory(size: int) -> None:
+    """By default glibc hands freed arrays back to the system, and getting their pages again takes most of the time."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(M_MMAP_THRESHOLD, LARGEST_REUSED_BYTES)
+        mallopt(M_TRIM_THRESHOLD, size)
 
 
 def _end_with_parent() -> None:
@@ -121,6 +140,19 @@ def _local_pool(count: int) -> Iterator[Executor]:
         pool.shutdown(cancel_futures=True)
 
 
+class _OnCluster(ThreadPoolExecutor):
+    """A thread waits on each task. Dask's own executor waits forever where fetching a result fails."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self.window = client, 3 * max(sum(client.nthreads().values()), 1)
+        super().__init__(self.window)
+
+    def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        # As plain bytes, a task is neither searched by Dask for tasks of its own nor unpacked by the scheduler.
+        task, key = pickle.dumps(partial(fn, *args, **kwargs)), f"wbe-{secrets.token_hex(16)}"
+        return super().submit(lambda: self.client.submit(lambda data: pickle.loads(data)(), task, key=key).result())
+
+
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
@@ -136,9 +168,11 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise WorkerError(f"No Dask scheduler answers at {address} ({error}). {example}") from None
     try:
         _require_fit_workers(client, address)
-        executor = client.get_executor(pure=False)
-        executor.window = 3 * max(sum(client.nthreads().values()), 1)
-        yield executor
+        executor = _OnCluster(client)
+        try:
+            yield executor
+        finally:
+            executor.shutdown(wait=False, cancel_futures=True)
     except distributed.KilledWorker as error:
         raise WorkerError(
             f"Several workers of {address} died on the same task. Give them more memory, and see their logs."

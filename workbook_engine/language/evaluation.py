@@ -183,6 +183,8 @@ def _compile_call(call: Call, loop: tuple[Computed, ...]) -> Compiled:
     arguments = [_compile(argument, loop) for argument in call.arguments]
     if call.name == "IF":
         return _compile_branch(*arguments)
+    if call.name == "AND" and len(arguments) == 2:
+        return _compile_both(*arguments)
     if not is_logical(call):
         pairs = zip(arguments, call.arguments, strict=True)
         arguments = [_as_number(compiled) if is_logical(argument) else compiled for compiled, argument in pairs]
@@ -193,6 +195,16 @@ def _compile_call(call: Call, loop: tuple[Computed, ...]) -> Compiled:
         left, right = arguments
         return lambda scope: kernel(left(scope), right(scope))
     return lambda scope: kernel(*[argument(scope) for argument in arguments])
+
+
+def _compile_both(first: Compiled, second: Compiled) -> Compiled:
+    """What is asked only of an option that is off is never computed."""
+
+    def both(scope: Scope) -> Array:
+        holds = first(scope)
+        return np.logical_and(holds, second(scope)) if np.count_nonzero(holds) else holds.astype(bool)
+
+    return both
 
 
 def _compile_branch(test: Compiled, then: Compiled, otherwise: Compiled) -> Compiled:

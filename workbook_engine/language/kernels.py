@@ -17,7 +17,7 @@ NEWTON_STEPS = 60
 
 def _is_shared_zero(a: Array, other: Array) -> bool:
     """Options that are off are zeros shared by all scenarios; they need no pass over the scenarios."""
-    return a.shape[1] < other.shape[1] and not a.any()
+    return a.shape[1] < other.shape[1] and not np.count_nonzero(a)
 
 
 def add(a: Array, b: Array) -> Array:
@@ -155,7 +155,7 @@ OVER_A_ROW: dict[str, Callable[..., Array]] = {
     "COUNT": count,
     "MIN": lambda row: np.fmin.reduce(row, axis=0, keepdims=True),
     "MAX": lambda row: np.fmax.reduce(row, axis=0, keepdims=True),
-    "AVERAGE": lambda row: np.nansum(row, axis=0, keepdims=True) / count(row),
+    "AVERAGE": lambda row: row.sum(axis=0, keepdims=True, where=row == row) / count(row),
     "NPV": net_present_value,
     "IRR": internal_rate,
     "MATCH": match_along,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from textwrap import wrap
 from typing import Any, Literal
 
 from workbook_engine.files import StrPath, replacing
@@ -12,7 +13,8 @@ from workbook_engine.report.xlsx import chart_text, checked, new_xlsx, require_x
 
 LONGEST_TEXT = 32_767
 CHART_WIDTH, CHART_HEIGHT, CHART_GAP = 560, 320, 16
-CHART_ROWS = 22
+CHART_ROWS = 17
+LINE_POINTS, TALLEST_ROW = 12, 409
 MOST_MARKED_POINTS = 25
 SHORT_TABLE = 25
 
@@ -84,22 +86,37 @@ def _write_sheet(workbook: Any, formats: styles.Formats, table: TableSheet) -> N
     for row, note in enumerate(table.notes, 1):
         checked(sheet.write_string(row, 0, note[:LONGEST_TEXT], formats(styles.SUBTITLE)))
     top = len(table.notes) + 2
+    # Not every program fits a row to its wrapped text.
+    lines: dict[int, int] = {}
     for place, column in enumerate(table.columns):
         values = [row[place] for row in table.rows]
         align = "left" if all(isinstance(value, str) for value in values) else "right"
         longest = max((len(value) for value in values[:1000] if isinstance(value, str)), default=0)
-        sheet.set_column(place, place, column.width or min(max(longest, min(len(column.header), 22), 11) + 3, 70))
-        checked(sheet.write_string(top, place, column.header, formats(styles.HEADER, align=align, text_wrap=True)))
-        body = {"align": align, "valign": "top", "text_wrap": True, "indent": int(align == "left" and place > 0)}
+        width = column.width or min(max(longest, min(len(column.header), 22), 11) + 3, 70)
+        sheet.set_column(place, place, width)
+        for row, value in enumerate([column.header, *values], top):
+            text = value.value if isinstance(value, Formatted) else value
+            if isinstance(text, str) and (len(text) > width - 2 or "\n" in text):
+                lines[row] = max(lines.get(row, 1), _line_count(text, width))
+        layout = {"align": align, "text_wrap": True, "indent": int(align == "left" and place > 0)}
+        checked(sheet.write_string(top, place, column.header, formats(styles.HEADER, layout)))
+        body = layout | {"valign": "top"}
         plain = formats(body, num_format=column.number_format)
         for row, value in enumerate(values, top + 1):
             if isinstance(value, Formatted):
                 _write_value(sheet, row, place, value.value, formats(body, num_format=value.number_format))
             else:
                 _write_value(sheet, row, place, value, plain)
+    for row, count in lines.items():
+        if count > 1:
+            sheet.set_row(row, min(count * LINE_POINTS + 4, TALLEST_ROW))
     sheet.freeze_panes(top + 1, 0)
     sheet.repeat_rows(top)
     _place_charts(workbook, sheet, table, top)
+
+
+def _line_count(text: str, width: float) -> int:
+    return sum(len(wrap(line, max(int(width) - 1, 1))) or 1 for line in text[:5000].split("\n"))
 
 
 def _place_charts(workbook: Any, sheet: Any, table: TableSheet, top: int) -> None:
@@ -149,7 +166,9 @@ def _chart(workbook: Any, table: TableSheet, spec: TableChart, top: int) -> Any:
     values = _axis(spec.y_title, table.columns[spec.series[0]], spec.y_range)
     if spec.kind == "bar":
         categories |= {"reverse": True, "major_gridlines": {"visible": False}, "interval_unit": 1}
-        values |= {"label_position": "high"}
+        # xlsxwriter's x axis is the horizontal one, which in a bar chart carries the values.
+        categories, values = values | {"major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}}}, categories
+        categories["label_position"] = "high"
     style_chart(chart, spec.title, categories, values, legend=len(spec.series) > 1)
     chart.set_size({"width": CHART_WIDTH, "height": CHART_HEIGHT})
     return chart

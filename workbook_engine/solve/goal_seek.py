@@ -89,6 +89,10 @@ def search(
             beside = np.arange(max(best - 1, 0), min(best + 1, len(xs) - 1))
             chosen = np.union1d(_nearest(np.flatnonzero(known[:-1] != known[1:]), xs, start), beside)
             chosen = chosen[is_open[chosen] & (np.diff(xs)[chosen] > 1e-13 * (abs(start) or 1))]
+        elif not len(chosen) and (hit[:-1] & hit[1:] & (np.diff(xs) > 1e-6 * np.abs(xs[1:]))).any():
+            # A whole stretch gives the wanted value, as for a payback in years: find where it begins.
+            chosen = _nearest(np.flatnonzero(hit[:-1] != hit[1:]), xs, start)[:1]
+            chosen = chosen[is_open[chosen] & (np.diff(xs)[chosen] > 1e-11 * np.abs(xs[chosen]))]
         points = np.concatenate([[], *(_inside(xs[n], xs[n + 1], gaps[n], gaps[n + 1]) for n in chosen)])
     return _findings(xs, gaps, wanted, start, scale) if len(xs) else Search([], None, None, None)
 

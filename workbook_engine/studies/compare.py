@@ -53,57 +53,62 @@ class Line(NamedTuple):
     present: list[bool]
 
 
-@dataclass
+@dataclass(repr=False)
 class Comparison:
-    """The frames are `ranking`, `results` and `differences`. `ok` is False if a file's accounts do not balance."""
+    """The frames are `ranking`, `results` and `differences`. `ok` is False if a file's accounts do not balance.
+
+    The fields after `ok` are what the reports are made from; they are not part of the public interface.
+    """
 
     measure: str
     highest_first: bool
     warnings: list[str]
     ok: bool
-    _entrants: list[Entrant]
-    _ranks: list[Rank]
+    entrants: list[Entrant]
+    ranks: list[Rank]
 
     @property
     def ranking(self) -> pd.DataFrame:
         """Best first, with each case's saving against the first file."""
         import pandas as pd
 
-        return pd.DataFrame(self._ranks, columns=Rank._fields)
+        return pd.DataFrame(self.ranks, columns=Rank._fields)
 
     @property
     def results(self) -> pd.DataFrame:
         """The headline results, with a column for each file."""
-        return self._frame(self._result_lines())
+        return self._frame(self.result_lines())
 
     @property
     def differences(self) -> pd.DataFrame:
         """The inputs that differ, with a column for each file."""
-        return self._frame(self._input_lines())
+        return self._frame(self.input_lines())
 
     def _frame(self, lines: Sequence[Line]) -> pd.DataFrame:
         import pandas as pd
 
-        keys, names = [line.item.key for line in lines], [entrant.name for entrant in self._entrants]
+        keys, names = [line.item.key for line in lines], [entrant.name for entrant in self.entrants]
         return pd.DataFrame([line.values for line in lines], index=keys, columns=names)
 
     def _lines(self, items: Iterable[Item]) -> list[Line]:
         first: dict[str, Item] = {}
         for item in items:
             first.setdefault(item.key, item)
-        return [
-            Line(item, [e.value(key) for e in self._entrants], [key in e.figures for e in self._entrants])
-            for key, item in first.items()
-        ]
+        lines = []
+        for key, item in first.items():
+            present = [entrant.has(item) for entrant in self.entrants]
+            values = [entrant.value(key) if has else None for entrant, has in zip(self.entrants, present, strict=True)]
+            lines.append(Line(item, values, present))
+        return lines
 
-    def _result_lines(self) -> list[Line]:
-        models = [entrant.model for entrant in self._entrants]
+    def result_lines(self) -> list[Line]:
+        models = [entrant.model for entrant in self.entrants]
         covers = [model.results[key] for model in models for key in ("dscr_min",) if key in model.results]
         return self._lines([*(item for model in models for item in model.headline), *covers])
 
-    def _input_lines(self) -> list[Line]:
+    def input_lines(self) -> list[Line]:
         """Those that differ, and those that only some templates have and that are not at their neutral value."""
-        items = {key: item for entrant in self._entrants for key, item in entrant.model.inputs.items()}
+        items = {key: item for entrant in self.entrants for key, item in entrant.model.inputs.items()}
         differing = []
         for line in self._lines(item for key, item in items.items() if key != "project_name"):
             held = [value for value, present in zip(line.values, line.present, strict=True) if present]
@@ -114,23 +119,23 @@ class Comparison:
 
     def save(self, out: StrPath) -> None:
         """A workbook with the ranking and its chart, the results, the inputs that differ and the yearly prices."""
-        from workbook_engine.report.study_compare import write_comparison
+        from workbook_engine.studies.sheets.compare import write_comparison
 
-        write_comparison(check_report_path(out, [entrant.path for entrant in self._entrants]), self)
+        write_comparison(check_report_path(out, [entrant.path for entrant in self.entrants]), self)
 
     def to_json(self) -> dict[str, Any]:
-        names = [entrant.name for entrant in self._entrants]
+        names = [entrant.name for entrant in self.entrants]
 
         def by_file(lines: Sequence[Line]) -> dict[str, Any]:
             return {line.item.key: dict(zip(names, line.values, strict=True)) for line in lines}
 
-        files = {entrant.name: str(entrant.path) for entrant in self._entrants}
+        files = {entrant.name: str(entrant.path) for entrant in self.entrants}
         return {
             "measure": self.measure,
             "highest_first": self.highest_first,
-            "ranking": [rank._asdict() | {"file": files[rank.name]} for rank in self._ranks],
-            "results": by_file(self._result_lines()),
-            "differences": by_file(self._input_lines()),
+            "ranking": [rank._asdict() | {"file": files[rank.name]} for rank in self.ranks],
+            "results": by_file(self.result_lines()),
+            "differences": by_file(self.input_lines()),
             "ok": self.ok,
             "warnings": self.warnings,
         }
@@ -214,8 +219,9 @@ def _entrant(path: Path, name: str, settings: Mapping[str, object], solve: bool)
 
 
 def _measure(entrants: Sequence[Entrant], measure: str | None) -> str:
-    first = entrants[0].figures
-    shared = [key for key in first if all(isinstance(e.figures.get(key, ""), int | float | None) for e in entrants)]
+    first = entrants[0]
+    numbers = [key for key, value in first.figures.items() if not isinstance(value, str | list)]
+    shared = [key for key in numbers if all(entrant.has(first.item(key), key) for entrant in entrants)]
     if measure is None:
         templates = {entrant.model.name for entrant in entrants}
         own = {frozenset(["offshore"]): "energy_price", frozenset(["small-wind"]): "cost_per_kwh"}
@@ -223,9 +229,8 @@ def _measure(entrants: Sequence[Entrant], measure: str | None) -> str:
     key = re.sub("[- ]", "_", normalize(measure))
     if key in shared:
         return key
-    lacking = [entrant.name for entrant in entrants if key not in entrant.figures] or [entrants[0].name]
     near = difflib.get_close_matches(key, shared, 3) or [_measure(entrants, None)]
-    raise UsageError(f"{', '.join(lacking)}: has no number named {measure!r}. All files have {' and '.join(near)}.")
+    raise UsageError(f"The files do not all have a number named {measure!r} in one unit. Try {' or '.join(near)}.")
 
 
 def _ranked(entrants: Sequence[Entrant], key: str, highest_first: bool) -> list[Rank]:

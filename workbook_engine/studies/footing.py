@@ -43,7 +43,12 @@ class Entrant:
         return self.figures.get(key)
 
     def item(self, key: str) -> Item:
-        return self.model.items.get(key) or self.model["cost_per_kwh"]
+        return self.model[key if key in self.model.items else "cost_per_kwh"]
+
+    def has(self, like: Item, key: str | None = None) -> bool:
+        """Whether it has such a figure in the same money: one template counts dollars, and the others thousands."""
+        key = key or like.key
+        return key in self.figures and ("$000" in self.item(key).unit.label) == ("$000" in like.unit.label)
 
     def dollar_year(self, measure: str) -> int | None:
         """The year in whose money a measure is stated."""
@@ -85,8 +90,8 @@ def footing_warnings(entrants: Sequence[Entrant], measure: str) -> list[str]:
         simple = [entrant for entrant in entrants if entrant.model.years is None]
         if simple and len({entrant.model.name for entrant in entrants}) > 1:
             warnings.append(
-                f"{lead} {listed([entrant.name for entrant in simple])} has a yearly charge on capital instead of "
-                "a cash flow, and so no discount rate or base year of its own. Take the ranking as rough."
+                f"{lead} the cost of {listed([entrant.name for entrant in simple])} rests on a yearly charge on "
+                "capital, not on a cash flow with a discount rate and a base year. Take the ranking as rough."
             )
         warnings += filter(None, map(_price_doubt, entrants))
     return warnings

@@ -77,7 +77,7 @@ def run_risk(
     sampler = Sampler(distributions, pairs, samples, seed, latin=latin_hypercube)
     tests = [_test(subject, text) for text in ([targets] if isinstance(targets, str) else targets)]
     typical = {quantity: values_at(np.linspace(0.02, 0.98, 25)) for quantity, values_at in distributions.items()}
-    asked = dict.fromkeys([*subject.chosen_outputs(outputs), *(test.quantity for test in tests)])
+    asked = dict.fromkeys([*subject.chosen_outputs(outputs, inputs), *(test.quantity for test in tests)])
     reported = subject.prepare(typical, list(asked))
     bases = base_case(subject, reported)
     idle = idle_inputs(subject, typical, reported)
@@ -114,11 +114,11 @@ def run_risk(
         warnings=warnings,
         ok=not tally.faults,
         assumptions=assumptions,
-        _outputs=found,
-        _chances=chances,
-        _cover=_cover(tally, valid),
-        _drivers=drivers_of(cases, found),
-        _cases=cases,
+        spreads=found,
+        chances=chances,
+        cover_years=_cover(tally, valid),
+        influences=drivers_of(cases, found),
+        store=cases,
     )
     if out is not None:
         risk.save(out)

@@ -94,12 +94,13 @@ def drivers_of(cases: Cases, outputs: Sequence[OutputRisk]) -> list[Driver]:
     return found
 
 
-@dataclass
+@dataclass(repr=False)
 class Risk:
     """The frames are `summary`, `targets`, `cover`, `drivers` and `cases`.
 
     `invalid` counts, by reason, the cases that have no results. `ok` is False if a cell that feeds an output could not
-    be computed. `assumptions` are the distributions and correlations, as (name, label, text).
+    be computed.
+    The fields after `ok` are what the reports are made from; they are not part of the public interface.
     """
 
     source: Path
@@ -111,11 +112,11 @@ class Risk:
     warnings: list[str]
     ok: bool
     assumptions: list[tuple[str, str, str]]
-    _outputs: list[OutputRisk]
-    _chances: list[Chance]
-    _cover: list[CoverYear]
-    _drivers: list[Driver]
-    _cases: Cases
+    spreads: list[OutputRisk]
+    chances: list[Chance]
+    cover_years: list[CoverYear]
+    influences: list[Driver]
+    store: Cases
 
     @property
     def valid(self) -> int:
@@ -126,57 +127,57 @@ class Risk:
         """A row for each output: base case, mean, standard deviation, percentiles, and the cases counted."""
         import pandas as pd
 
-        figures = {output.quantity.name: output.figures() for output in self._outputs}
+        figures = {output.quantity.name: output.figures() for output in self.spreads}
         return pd.DataFrame.from_dict(figures, orient="index").rename_axis("output")
 
     @property
     def targets(self) -> pd.DataFrame:
         """The chance of missing each target."""
-        return _frame(self._chances, Chance).set_index("target")
+        return _frame(self.chances, Chance).set_index("target")
 
     @property
     def cover(self) -> pd.DataFrame:
         """By project year, and last for "any" year: the chance that cover is below its target, and below 1."""
         return _frame(
-            [("any" if row.year is None else row.year, *row[1:]) for row in self._cover], CoverYear
+            [("any" if row.year is None else row.year, *row[1:]) for row in self.cover_years], CoverYear
         ).set_index("year")
 
     @property
     def drivers(self) -> pd.DataFrame:
         """For each output and input, their rank correlation and the share of variance that the input explains."""
-        return _frame(self._drivers, Driver)
+        return _frame(self.influences, Driver)
 
     @cached_property
     def cases(self) -> pd.DataFrame:
         """A row for each case, invalid ones included. This alone brings every case into memory."""
-        return self._cases.frame()
+        return self.store.frame()
 
     def save(self, out: StrPath) -> None:
         """A workbook of tables and charts, or every case as .csv or .parquet."""
         target = check_study_path(out, [self.source])
         if is_workbook(target):
-            from workbook_engine.report.study_risk import write_risk
+            from workbook_engine.studies.sheets.risk import write_risk
 
             write_risk(target, self)
         else:
-            write_cases(self._cases, target, [self.source])
+            write_cases(self.store, target, [self.source])
 
     def to_json(self) -> dict[str, Any]:
         def fields(row: Any, *without: str) -> dict[str, Any]:
             return {name: plain(value) for name, value in row._asdict().items() if name not in without}
 
-        names = [output.quantity.name for output in self._outputs]
+        names = [output.quantity.name for output in self.spreads]
         return {
             "samples": self.samples,
             "seed": self.seed,
             "latin_hypercube": self.latin_hypercube,
             "valid": self.valid,
             "invalid": self.invalid,
-            "outputs": {output.quantity.name: output.figures() for output in self._outputs},
-            "targets": {chance.target: fields(chance, "target") for chance in self._chances},
-            "cover": next((fields(row, "year") for row in self._cover if row.year is None), None),
-            "cover_by_year": [fields(row) for row in self._cover if row.year is not None],
-            "drivers": {name: [fields(d, "output") for d in self._drivers if d.output == name] for name in names},
+            "outputs": {output.quantity.name: output.figures() for output in self.spreads},
+            "targets": {chance.target: fields(chance, "target") for chance in self.chances},
+            "cover": next((fields(row, "year") for row in self.cover_years if row.year is None), None),
+            "cover_by_year": [fields(row) for row in self.cover_years if row.year is not None],
+            "drivers": {name: [fields(d, "output") for d in self.influences if d.output == name] for name in names},
             "ok": self.ok,
             "warnings": self.warnings,
         }

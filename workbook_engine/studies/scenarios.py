@@ -158,7 +158,12 @@ class _Reader:
                 len(cells) == 1 and is_words and not any(self.inputs[c].is_choice for c in cells if c in self.inputs)
             )
             is_short = self.rows.widths.get(line, 0) == 1 < self.rows.widths.get(self.heading, 0)
-            if cells == self.rows.cells[self.heading] or (is_lone and re.fullmatch("[-=_ ]+", str(first))):
+            is_remarks = NOTE_HEADING.fullmatch(normalize(str(cells.get(self.name_column, ""))))
+            if (
+                is_remarks
+                or cells == self.rows.cells[self.heading]
+                or (is_lone and re.fullmatch("[-=_ ]+", str(first)))
+            ):
                 last = line
             elif is_words and (
                 (str(first).startswith("#") and is_lone)
@@ -181,7 +186,8 @@ class _Reader:
         """The mark that the table's own numbers show; empty if they show both, or none where either is likely."""
         texts = {v for cells in self.body.values() for c in self.inputs if isinstance(v := cells.get(c), str)}
         marks = {match[1] or match[2] for text in texts if (match := DECIMAL_MARK.search(text))}
-        if not marks and self.rows.delimiter in (",", ""):
+        is_one_column = max(self.rows.widths.values(), default=0) == 1
+        if not marks and (self.rows.delimiter in (",", "") or (is_one_column and "," not in "".join(texts))):
             return "."
         return marks.pop() if len(marks) == 1 else ""
 

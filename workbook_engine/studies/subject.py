@@ -82,7 +82,8 @@ class Subject(ABC):
         """The numbers that a tornado moves when none is named."""
 
     @abstractmethod
-    def usual_outputs(self) -> list[Quantity]: ...
+    def usual_outputs(self, inputs: Sequence[Quantity]) -> list[Quantity]:
+        """What is reported when no output is named."""
 
     @abstractmethod
     def feeding(self, outputs: Sequence[Quantity]) -> Callable[[Quantity], bool]:
@@ -114,6 +115,6 @@ class Subject(ABC):
             found[quantity] = name
         return list(found)
 
-    def chosen_outputs(self, names: str | Iterable[str]) -> list[Quantity]:
+    def chosen_outputs(self, names: str | Iterable[str], inputs: Sequence[Quantity]) -> list[Quantity]:
         named = [names] if isinstance(names, str) else names
-        return list(dict.fromkeys(map(self.output, named))) or self.usual_outputs()
+        return list(dict.fromkeys(map(self.output, named))) or self.usual_outputs(inputs)

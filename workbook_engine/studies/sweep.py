@@ -66,14 +66,14 @@ def run_sweep(
     axes = {
         quantity: values_of(subject, quantity, given) for quantity, given in zip(inputs, vary.values(), strict=True)
     }
-    asked = subject.chosen_outputs(outputs)
+    read = None if table is None else read_scenarios(subject, table, sheet)
+    asked = subject.chosen_outputs(outputs, [*inputs, *(read.values if read else ())])
     factors: list[Factor] = [{quantity: column} for quantity, column in axes.items()]
     names: list[str] = []
     if tornado:
         axes = axes or _moving(subject, asked)
         factors, names = _tornado(axes)
-    elif table is not None:
-        read = read_scenarios(subject, table, sheet)
+    elif read is not None:
         if twice := [quantity.name for quantity in inputs if quantity in read.values]:
             raise UsageError(f"{twice[0]} is in the scenarios, so it cannot be varied too. Give it once.")
         factors, names = [read.values, *factors], read.names
@@ -104,11 +104,11 @@ def run_sweep(
         invalid=invalid,
         warnings=[*subject.warnings, *idle, *case_warnings(cases, tally), *_gaps(cases, valid)],
         ok=valid > 0 and not tally.faults,
-        _cases=cases,
-        _axes=axes,
-        _swings=swings_of(cases, axes, bases) if tornado else [],
-        _sources=sources,
-        _settings={name: str(value) for name, value in (settings or {}).items()},
+        store=cases,
+        axes=axes,
+        swings=swings_of(cases, axes, bases) if tornado else [],
+        sources=sources,
+        settings={name: str(value) for name, value in (settings or {}).items()},
     )
     if out is not None:
         sweep.save(out)

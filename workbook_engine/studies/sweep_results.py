@@ -62,12 +62,13 @@ def check_sheet_size(out: StrPath, size: int) -> None:
         )
 
 
-@dataclass
+@dataclass(repr=False)
 class Sweep:
     """The frames are `table`, `tornado` and `pivot(output)`.
 
     `base` has the outputs with nothing varied. `invalid` counts, by reason, the cases that have no results. `ok` is
     False if no case has any, or if a cell that feeds an output could not be computed.
+    The fields after `ok` are what the reports are made from; they are not part of the public interface.
     """
 
     source: Path
@@ -78,33 +79,33 @@ class Sweep:
     invalid: dict[str, int]
     warnings: list[str]
     ok: bool
-    _cases: Cases
-    _axes: dict[Quantity, Column]
-    _swings: list[Swing]
-    _sources: list[Path]
-    _settings: dict[str, str]
+    store: Cases
+    axes: dict[Quantity, Column]
+    swings: list[Swing]
+    sources: list[Path]
+    settings: dict[str, str]
 
     @property
     def size(self) -> int:
-        return self._cases.size
+        return self.store.size
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each case: its inputs, its outputs, why it has none (`status`) and the targets that it misses."""
-        return self._cases.frame()
+        return self.store.frame()
 
     @property
     def tornado(self) -> pd.DataFrame:
         """A row for each output and input, largest swing first. Empty unless the sweep is a tornado."""
         import pandas as pd
 
-        return pd.DataFrame([tuple(map(plain, swing)) for swing in self._swings], columns=Swing._fields)
+        return pd.DataFrame([tuple(map(plain, swing)) for swing in self.swings], columns=Swing._fields)
 
-    def _shown_swings(self, output: str) -> list[Swing]:
+    def shown_swings(self, output: str) -> list[Swing]:
         """Without the inputs that leave this output as it is."""
         base = self.base[output]
         noise = 1e-9 * abs(base) if isinstance(base, float) else 0
-        own = (swing for swing in self._swings if swing.output == output)
+        own = (swing for swing in self.swings if swing.output == output)
         return [
             s
             for s in own
@@ -115,25 +116,25 @@ class Sweep:
         """One output of a two-way grid, with the first input down the side and the second across."""
         import pandas as pd
 
-        if self.kind != "grid" or len(self._axes) != 2 or output not in self.base:
+        if self.kind != "grid" or len(self.axes) != 2 or output not in self.base:
             raise UsageError(f"A pivot needs a grid of two inputs, and one of its outputs: {', '.join(self.base)}.")
-        down, across = (pd.Index(column.values(), name=quantity.name) for quantity, column in self._axes.items())
+        down, across = (pd.Index(column.values(), name=quantity.name) for quantity, column in self.axes.items())
         return pd.DataFrame(self.table[output].to_numpy().reshape(len(down), -1), down, across)
 
     def save(self, out: StrPath) -> None:
         """A workbook of tables and charts, or every case as .csv or .parquet."""
-        target = check_study_path(out, self._sources)
+        target = check_study_path(out, self.sources)
         check_sheet_size(target, self.size)
         if is_workbook(target):
-            from workbook_engine.report.study_sweep import write_sweep
+            from workbook_engine.studies.sheets.sweep import write_sweep
 
             write_sweep(target, self)
         else:
-            write_cases(self._cases, target, self._sources)
+            write_cases(self.store, target, self.sources)
 
     def to_json(self) -> dict[str, Any]:
         """`rows` is None past 100,000 cases: those go to a file."""
-        cases, names = self._cases, [series.name for series in self._cases.series]
+        cases, names = self.store, [series.name for series in self.store.series]
         rows = cases.rows() if self.size <= MOST_LISTED else None
         return {
             "kind": self.kind,
@@ -142,7 +143,7 @@ class Sweep:
             "outputs": list(self.base),
             "base": {name: plain(value) for name, value in self.base.items()},
             "rows": rows and [dict(zip(names, map(plain, row), strict=True)) for row in rows],
-            "tornado": [dict(zip(Swing._fields, map(plain, swing), strict=True)) for swing in self._swings],
+            "tornado": [dict(zip(Swing._fields, map(plain, swing), strict=True)) for swing in self.swings],
             "invalid": self.invalid,
             "ok": self.ok,
             "warnings": self.warnings,

@@ -16,7 +16,8 @@ from workbook_engine.calc import Calculator
 from workbook_engine.errors import FileError, LimitError, UsageError
 
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-DELIMITERS = ",;\t|"
+# The semicolon is always tried, and first: in a table of one column, a comma is part of a number.
+DELIMITERS = ";,\t|"
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -67,7 +68,7 @@ def readings(path: Path, sheet: str | None) -> Iterator[Rows]:
         raise UsageError(f"{path}: is not a workbook, so it has no sheet {sheet!r}. Leave out --sheet.")
     text, warnings = _decoded(path, data)
     stated = re.match(r'"?sep=(.)"?[,;]*[\r\n]', text, re.IGNORECASE)
-    delimiters = stated[1] if stated else [one for one in DELIMITERS if one in text] or ","
+    delimiters = stated[1] if stated else [one for one in DELIMITERS if one in text or one == ";"]
     return (_text_rows(text, delimiter, warnings) for delimiter in delimiters)
 
 

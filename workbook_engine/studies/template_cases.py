@@ -96,9 +96,7 @@ class TemplateCases:
 
     def solve(self) -> None:
         held = {item_place(quantity)[0]: ~column.blanks() for quantity, column in self.block.inputs.items()}
-        solved, failed = solve_cases(
-            self.base, self.inputs, self.given, held, self.size
-        )
+        solved, failed = solve_cases(self.base, self.inputs, self.given, held, self.size)
         self._reject(failed, NO_SOLUTION)
         # What no case changed stays one shared value, so that what rests on it is not computed case by case.
         self.cases = self.cases.varying({k: v for k, v in solved.items() if (v != self.cases.vector(k)).any()})

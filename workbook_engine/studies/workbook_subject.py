@@ -1,6 +1,7 @@
 """Any workbook as the subject of a study: its own formulas compute."""
 
 import math
+import re
 import secrets
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +19,7 @@ from workbook_engine.books.reader import read_package
 from workbook_engine.books.typed import typed_number
 from workbook_engine.books.writer import check_suffix
 from workbook_engine.calc import Calculator, Cycle, Uncomputed
+from workbook_engine.calc.changes import Change, main_outputs
 from workbook_engine.calc.recalc import recalc_workbook
 from workbook_engine.calc.settings import read_settings
 from workbook_engine.errors import InputError, UsageError
@@ -28,6 +30,12 @@ from workbook_engine.studies.subject import Block, Computed, Subject, Tally
 
 # Each block pays once for every formula, however few its cases, so blocks are large.
 LARGEST_BLOCK = 5000
+USUAL_OUTPUTS = 4
+TIME_WORDS = re.compile(
+    r"\b(term|tenor|life|duration|switch|flag|years|months|quarters|periods|(start|first|last|end|base) year)\b"
+    r"|\((year|yr|month)s?\)",
+    re.IGNORECASE,
+)
 
 # A worker keeps the last workbook compiled. A calculator is for one thread, and a Dask worker has several.
 _calculators: dict[str, Calculator] = {}
@@ -44,6 +52,12 @@ def _typed(raw: object) -> Value:
     return float(raw) if isinstance(raw, Real) and math.isfinite(raw) else str(raw)
 
 
+def _counts_time(quantity: Quantity) -> bool:
+    """Dates, terms and switches: a tenth more of one is a value that few workbooks are built for."""
+    is_whole = type(quantity.base) is float and quantity.base.is_integer() and not quantity.unit.percent
+    return quantity.date1904 is not None or (is_whole and bool(TIME_WORDS.search(quantity.heading)))
+
+
 class WorkbookSubject(Subject):
     def __init__(self, book: Book, settings: Mapping[str, object]) -> None:
         self.book, self.path, self.title = book, book.path, book.path.stem
@@ -53,7 +67,7 @@ class WorkbookSubject(Subject):
 
     def __getstate__(self) -> dict[str, Any]:
         # A converted file's stored values are not all in its package.
-        book = self.book.package if self.book.format in ("xlsx", "xlsm") else self.book
+        book = self.book.package if getattr(self.book, "format", None) in ("xlsx", "xlsm") else self.book
         return {"book": book} | {key: vars(self)[key] for key in ("path", "_token", "_settings", "_formula_cells")}
 
     @property
@@ -101,15 +115,16 @@ class WorkbookSubject(Subject):
     def usual_inputs(self) -> list[Quantity]:
         cells = input_cells(self.book) or constant_cells(self.book)
         numbers = (cell for cell in cells if type(self.book.value(cell)) is float)
-        return [quantity for quantity in map(self._of, numbers) if quantity.date1904 is None]
+        return [quantity for quantity in map(self._of, numbers) if not _counts_time(quantity)]
 
-    def usual_outputs(self) -> list[Quantity]:
-        from workbook_engine.audit.outputs import key_outputs
-        from workbook_engine.audit.survey import Survey
-
-        found = [self._of(cell) for cell in key_outputs(Survey(self.book))]
+    def usual_outputs(self, inputs: Sequence[Quantity]) -> list[Quantity]:
+        with _one_at_a_time:
+            values = self.calculator.calculate()
+            moved = self.calculator.all_dependents(map(_cell, inputs)) if inputs else values
+        figures = [Change(cell, value, value) for cell in moved if type(value := values.get(cell)) is float]
+        found = [self._of(change.cell) for change in main_outputs(self.book, figures, USUAL_OUTPUTS)]
         if not found:
-            raise UsageError(f"{self.path}: no cell looks like a result. Name one with --output, as in Sheet1!B9.")
+            raise UsageError(f"{self.path}: no number rests on what is varied. Check the inputs, or name an --output.")
         self.warnings.append("No --output was named, so the cells that look most like results are shown.")
         return found
 

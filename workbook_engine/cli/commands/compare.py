@@ -31,7 +31,7 @@ def command(files: tuple[Path, ...], out: Path | None, as_json: bool, **options:
 
 
 def _print_ranking(comparison: Comparison) -> None:
-    first = comparison._entrants[0]
+    first = comparison.entrants[0]
     item, gain = first.item(comparison.measure), "Gain" if comparison.highest_first else "Saving"
     rows = [
         (
@@ -41,7 +41,7 @@ def _print_ranking(comparison: Comparison) -> None:
             *map(item.unit.show, (r.value, r.saving)),
             "" if r.saving_share is None else f"{r.saving_share:z.1%}",
         )
-        for r in comparison._ranks
+        for r in comparison.ranks
     ]
     headers = ["Rank", "File", "Template", item.unit.label or "Value", f"{gain} against {first.name}", ""]
     print_table(headers, rows, title=item.label, right=[0, 3, 4, 5])

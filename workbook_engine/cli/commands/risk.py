@@ -61,19 +61,19 @@ def _print_risk(risk: Risk) -> None:
     figures = ("base", "mean", "sd", "p10", "p50", "p90")
     rows = [
         (output.quantity.heading, *(output.quantity.show(output.figures()[name]) for name in figures))
-        for output in risk._outputs
+        for output in risk.spreads
     ]
     title = f"{risk.title}: {risk.samples:,} cases, seed {risk.seed}"
     print_table(["Output", "Base", "Mean", "SD", "p10", "p50", "p90"], rows, title=title, right=range(1, 7))
     say(f"{LENDERS_P90}\n")
-    chances = [(chance.label, f"{chance.chance_missed:.2%}") for chance in risk._chances]
-    chances += [("Cover of 1.0 in every year", f"{row.below_one:.2%}") for row in risk._cover[-1:]]
+    chances = [(chance.label, f"{chance.chance_missed:.2%}") for chance in risk.chances]
+    chances += [("Cover of 1.0 in every year", f"{row.below_one:.2%}") for row in risk.cover_years[-1:]]
     if chances:
         print_table(["Target", "Chance of missing"], chances, right=[1])
         say("")
     rows = []
-    for output in risk._outputs:
-        drivers = [d for d in risk._drivers if d.output == output.quantity.name and d.variance_share >= 0.005]
+    for output in risk.spreads:
+        drivers = [d for d in risk.influences if d.output == output.quantity.name and d.variance_share >= 0.005]
         if drivers:
             rows.append(
                 (output.quantity.label, ", ".join(f"{d.input} {d.variance_share:.0%}" for d in drivers[:MOST_DRIVERS]))

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -37,7 +38,7 @@ def command(file: Path, out: Path | None, as_json: bool, **options: Any) -> None
 
 
 def _print_sweep(sweep: Sweep) -> None:
-    sizes = [len(column) for column in sweep._axes.values()]
+    sizes = [len(column) for column in sweep.axes.values()]
     if sweep.kind == "tornado":
         _print_tornadoes(sweep)
     elif sweep.kind == "grid" and len(sizes) == 2 and sizes[0] <= MOST_ROWS and sizes[1] <= MOST_COLUMNS:
@@ -47,19 +48,24 @@ def _print_sweep(sweep: Sweep) -> None:
 
 
 def _print_cases(sweep: Sweep) -> None:
-    cases = sweep._cases
+    cases = sweep.store
     shown = [(s, q) for s, q in zip(cases.series, cases.quantities(), strict=True) if q or s.counts]
     columns = [[q.show(v) if q else v or "" for v in s.read(0, MOST_ROWS).values()] for s, q in shown]
     right = [place for place, (series, _) in enumerate(shown) if series.quantity]
-    print_table([series.name for series, _ in shown], zip(*columns, strict=True), title=sweep.title, right=right)
+    # An address says little without its label.
+    headers = [
+        f"{s.name}\n{shorten(q.label, 28, placeholder='...')}" if q and "!" in s.name and q.label != s.name else s.name
+        for s, q in shown
+    ]
+    print_table(headers, zip(*columns, strict=True), title=sweep.title, right=right)
     if sweep.size > MOST_ROWS:
         say(f"These are the first {MOST_ROWS} of {sweep.size:,} cases; -o writes them all.")
 
 
 def _print_grids(sweep: Sweep) -> None:
-    (down, sides), (across, heads) = ((q.fitted(c.values()), c.values()) for q, c in sweep._axes.items())
+    (down, sides), (across, heads) = ((q.fitted(c.values()), c.values()) for q, c in sweep.axes.items())
     headers = [f"{down.name} \\ {across.name}", *map(across.show, heads)]
-    for series in sweep._cases.outputs:
+    for series in sweep.store.outputs:
         assert series.quantity is not None
         cells = map(series.quantity.show, series.read().values())
         rows = [(down.show(side), *(next(cells) for _ in heads)) for side in sides]
@@ -68,9 +74,9 @@ def _print_grids(sweep: Sweep) -> None:
 
 
 def _print_tornadoes(sweep: Sweep) -> None:
-    inputs = {quantity.name: quantity.fitted(column.values()) for quantity, column in sweep._axes.items()}
-    for output in (series.quantity for series in sweep._cases.outputs if series.quantity):
-        swings = sweep._shown_swings(output.name)
+    inputs = {quantity.name: quantity.fitted(column.values()) for quantity, column in sweep.axes.items()}
+    for output in (series.quantity for series in sweep.store.outputs if series.quantity):
+        swings = sweep.shown_swings(output.name)
         rows = [
             (
                 s.input,

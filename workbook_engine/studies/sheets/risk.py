@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from textwrap import wrap
 
-from workbook_engine.report.study_parts import (
+from workbook_engine.report.tables import Column, Formatted, TableChart, TableSheet, write_tables
+from workbook_engine.studies.risk_results import DRIVER_CASES, LENDERS_P90, OutputRisk, Risk
+from workbook_engine.studies.sheets.parts import (
     COUNT,
     MOST_CHARTS,
     about_sheet,
@@ -12,14 +15,13 @@ from workbook_engine.report.study_parts import (
     format_of,
     warning_note,
 )
-from workbook_engine.report.tables import Column, Formatted, TableChart, TableSheet, write_tables
-from workbook_engine.studies.risk_results import DRIVER_CASES, LENDERS_P90, OutputRisk, Risk
 from workbook_engine.studies.statistics import histogram
 
 LISTED_CASES = 1000
 CHANCE = "0.00%_)"
 FIGURES = {"base": "Base case", "mean": "Mean", "sd": "Standard deviation", "min": "Least", "p1": "p1", "p5": "p5"}
 FIGURES |= {"p10": "p10 (lender's P90)", "p50": "p50", "p90": "p90", "p95": "p95", "p99": "p99", "max": "Most"}
+COUNTS = {"count": "Cases counted", "missing": "Cases with no number"}
 
 
 def write_risk(path: Path, risk: Risk) -> None:
@@ -35,49 +37,48 @@ def write_risk(path: Path, risk: Risk) -> None:
         _summary(risk, notes),
         *_targets(risk),
         *_drivers(risk),
-        *(_spread(n, output) for n, output in enumerate(risk._outputs, 1) if output.spread.varies),
-        cases_sheet(risk._cases, title, ["A .csv or .parquet file holds every case."], listed),
+        *(_spread(n, output) for n, output in enumerate(risk.spreads, 1) if output.spread.varies),
+        cases_sheet(risk.store, title, ["A .csv or .parquet file holds every case."], listed),
         about_sheet([risk.source], [*lines, ("Percentiles", LENDERS_P90)], risk.warnings),
     ]
     write_tables(path, sheets, [risk.source])
 
 
 def _summary(risk: Risk, notes: list[str]) -> TableSheet:
-    rows = []
-    for output in risk._outputs:
-        figures, style = output.figures(), format_of(output.quantity)
-        values = [Formatted(figures[key], style) for key in FIGURES]
-        rows.append((output.quantity.heading, *values, output.spread.count, output.missing))
-    columns = [Column("Output"), *(Column(header, width=11) for header in FIGURES.values())]
-    columns += [Column("Cases counted", COUNT, 11), Column("Cases with no number", COUNT, 11)]
-    return TableSheet("Summary", "Risk summary", columns, rows, [*notes, LENDERS_P90])
+    figures = [(output.figures(), format_of(output.quantity)) for output in risk.spreads]
+    rows = [
+        (label, *(Formatted(values[key], COUNT if key in COUNTS else style) for values, style in figures))
+        for key, label in (FIGURES | COUNTS).items()
+    ]
+    columns = [Column("Figure"), *(Column(output.quantity.heading, width=24) for output in risk.spreads)]
+    return TableSheet("Summary", "Risk summary", columns, rows, [*notes, *wrap(LENDERS_P90, 115)])
 
 
 def _targets(risk: Risk) -> Iterator[TableSheet]:
-    if risk._chances:
+    if risk.chances:
         columns = [
             Column("Target"),
             Column("Chance of missing", CHANCE),
             Column("Missed", COUNT),
             Column("Tested", COUNT),
         ]
-        rows = [(chance.label, chance.chance_missed, chance.missed, chance.tested) for chance in risk._chances]
+        rows = [(chance.label, chance.chance_missed, chance.missed, chance.tested) for chance in risk.chances]
         chart = TableChart("bar", "Chance of missing each target", 0, [1], y_range=(0, None))
         yield TableSheet("Targets", "Targets", columns, rows, [risk.title], [chart])
-    if risk._cover:
+    if risk.cover_years:
         columns = [Column("Project year"), Column("Below the target", CHANCE), Column("Below 1.0", CHANCE)]
-        years = [("In any year" if row.year is None else row.year, *row[1:]) for row in risk._cover]
+        years = [("In any year" if row.year is None else row.year, *row[1:]) for row in risk.cover_years]
         title = "Chance that debt service cover falls short"
         chart = TableChart("column", title, 0, [1, 2], "Project year", rows=range(len(years) - 1), y_range=(0, None))
         notes = [risk.title, "Below 1.0, the year's cash does not pay its debt service."]
-        yield TableSheet("Cover", title, columns, years, notes, [chart])
+        yield TableSheet("Cover", title, columns, years, notes, [chart] * any(risk.cover_years[-1][1:]))
 
 
 def _drivers(risk: Risk) -> Iterator[TableSheet]:
     rows: list[tuple[object, ...]] = []
     charts = []
-    for output in risk._outputs:
-        if own := [driver for driver in risk._drivers if driver.output == output.quantity.name]:
+    for output in risk.spreads:
+        if own := [driver for driver in risk.influences if driver.output == output.quantity.name]:
             title, span = f"{output.quantity.label}: share of variance", range(len(rows), len(rows) + len(own))
             charts.append(TableChart("bar", title, 1, [2], rows=span, y_range=(0, 1)))
             rows += [(output.quantity.label, d.label, drawn(d.variance_share), d.rank_correlation) for d in own]

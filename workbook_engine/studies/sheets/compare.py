@@ -5,21 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbook_engine.language.units import Unit
-from workbook_engine.report.study_parts import about_sheet, drawn, warning_note
 from workbook_engine.report.styles import SERIES, number_format
 from workbook_engine.report.tables import Column, Formatted, TableChart, TableSheet, write_tables
 from workbook_engine.studies.compare import Comparison, Line
+from workbook_engine.studies.sheets.parts import about_sheet, drawn, warning_note
 
 PAYMENTS, ENERGY = "electricity_payments", "energy"
 
 
 def write_comparison(path: Path, comparison: Comparison) -> None:
-    files = [entrant.path for entrant in comparison._entrants]
-    solved = "Each file was solved first." if comparison._entrants[0].is_solved else "Each file has its typed price."
+    files = [entrant.path for entrant in comparison.entrants]
+    solved = "Each file was solved first." if comparison.entrants[0].is_solved else "Each file has its typed price."
     sheets = [
         _ranking(comparison),
-        _side_by_side(comparison, "Results", "Results side by side", comparison._result_lines()),
-        _side_by_side(comparison, "Differences", "Inputs that differ", comparison._input_lines()),
+        _side_by_side(comparison, "Results", "Results side by side", comparison.result_lines()),
+        _side_by_side(comparison, "Differences", "Inputs that differ", comparison.input_lines()),
         *_by_year(comparison),
         about_sheet(files, [("Measure", comparison.measure), ("Prices", solved)], comparison.warnings),
     ]
@@ -31,7 +31,7 @@ def _format(unit: Unit) -> str:
 
 
 def _ranking(comparison: Comparison) -> TableSheet:
-    first, item = comparison._entrants[0].name, comparison._entrants[0].item(comparison.measure)
+    first, item = comparison.entrants[0].name, comparison.entrants[0].item(comparison.measure)
     unit, gain = "" if item.unit.percent else item.unit.label, "Gain" if comparison.highest_first else "Saving"
     columns = [Column("Rank", "0_)", 7), Column("File"), Column("Project"), Column("Template")]
     columns += [
@@ -39,9 +39,9 @@ def _ranking(comparison: Comparison) -> TableSheet:
         Column(f"{gain} against {first}", _format(item.unit), 20),
         Column(f"{gain}, as a share", "0.0%_);(0.0%)", 12),
     ]
-    rows = [(*rank[:4], drawn(rank.value), *rank[5:]) for rank in comparison._ranks]
+    rows = [(*rank[:4], drawn(rank.value), *rank[5:]) for rank in comparison.ranks]
     # Bars that did not start at 0 would make small differences look large.
-    is_positive = all((rank.value or 0) >= 0 for rank in comparison._ranks)
+    is_positive = all((rank.value or 0) >= 0 for rank in comparison.ranks)
     chart = TableChart("bar", item.label, 1, [4], y_title=unit, y_range=(0, None) if is_positive else None)
     footing = [warning.split(". ")[0] + "." for warning in comparison.warnings if warning.startswith("Not on")]
     notes = [f"{item.label}, {'highest' if comparison.highest_first else 'lowest'} first."]
@@ -60,14 +60,14 @@ def _side_by_side(comparison: Comparison, name: str, title: str, lines: Sequence
         ]
         shown = [Formatted(cell, _format(item.unit)) if has else "" for cell, has in zip(cells, present, strict=True)]
         rows.append((item.label, item.unit.label, *shown))
-    columns = [Column("Line"), Column("Unit"), *(Column(entrant.name, width=19) for entrant in comparison._entrants)]
+    columns = [Column("Line"), Column("Unit"), *(Column(entrant.name, width=19) for entrant in comparison.entrants)]
     notes = ["A blank is a line that the file's template does not have."] * any(not all(line.present) for line in lines)
     return TableSheet(name, title, columns, rows, notes if rows else ["No input differs."])
 
 
 def _by_year(comparison: Comparison) -> Iterator[TableSheet]:
     prices = {}
-    for entrant in comparison._entrants:
+    for entrant in comparison.entrants:
         outcome = entrant.outcome
         if PAYMENTS in outcome.rows:
             yearly = zip(outcome.years, outcome.rows[PAYMENTS], outcome.rows[ENERGY], strict=True)

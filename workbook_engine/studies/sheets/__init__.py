@@ -1,0 +1,1 @@
+"""The workbooks that the studies write, as tables for `report.tables`."""
