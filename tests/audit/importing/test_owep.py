@@ -87,7 +87,7 @@ def test_a_tab_for_each_site_needs_a_choice(imported):
     sheet = inputs_only(HORSESHOE)
     other = sheet.book.copy_worksheet(sheet.book.active)
     other.title, other["C2"] = "Cape Ann", 151
-    with pytest.raises(UsageError, match=r'Horseshoe, Cape Ann\.  Choose one, as in --sheet "Horseshoe"'):
+    with pytest.raises(UsageError, match=r'Horseshoe, Cape Ann\. Choose one, as in --sheet "Horseshoe"'):
         imported(sheet, "offshore")
     assert imported(sheet, "offshore", sheets=["cape ann"]).outcome.inputs["energy_price"] == 0.151
 

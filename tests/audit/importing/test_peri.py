@@ -144,10 +144,18 @@ def test_two_blue_cells_for_one_input_are_refused(imported, sample):
         imported(sample)
 
 
-@pytest.mark.parametrize(("typed", "fault"), [("see note", "cannot be read"), (-0.3, "not possible")])
+@pytest.mark.parametrize(
+    ("typed", "fault"), [("see note", "B9.*cannot be read"), (-0.3, "B9.*not possible"), (None, "A9")]
+)
 def test_a_bad_value_is_refused_with_its_cell(imported, sample, typed, fault):
     sample["Summary"]["B9"] = typed
-    with pytest.raises(InputError, match=rf"Summary!B9.*{fault}"):
+    with pytest.raises(InputError, match=rf"Summary!{fault}"):
+        imported(sample)
+
+
+def test_a_point_among_decimal_commas_is_not_guessed(imported, sample):
+    sample["Summary"]["B7"], sample["Summary"]["B9"] = "100.000", "0,338"
+    with pytest.raises(InputError, match=r"Summary!B7.*two ways"):
         imported(sample)
 
 

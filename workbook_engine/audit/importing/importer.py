@@ -1,5 +1,6 @@
 """The import, from the legacy file to the written and reconciled workbook."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,9 +18,10 @@ from workbook_engine.audit.importing.results import Imported, Reconciliation, Se
 from workbook_engine.audit.importing.roots import reconcile
 from workbook_engine.audit.importing.tables import Strip, find_strips
 from workbook_engine.audit.importing.vocabulary import Lexicon
-from workbook_engine.audit.importing.wording import tidy
+from workbook_engine.audit.importing.wording import spellings, tidy
 from workbook_engine.audit.importing.yearly import match_schedules, row_targets
 from workbook_engine.books.address import format_cell
+from workbook_engine.books.book import Cell
 from workbook_engine.books.labels import label_of
 from workbook_engine.books.reader import read_book
 from workbook_engine.errors import FileError, InputError, Problem
@@ -118,7 +120,17 @@ def _check_values(draft: Draft) -> None:
                 draft.problems.append(Problem(setting.cell or key, item.label, rejected.fault, rejected.cure))
         elif item.domain.default is None and key not in draft.contested:
             cure = f'Give it under [inputs] in a mapping file, as {key} = "Sheet!B7" or as a value'
-            draft.problems.append(Problem(key, item.label, "was not found, and cannot be left off", cure))
+            seen = f"; no number follows its label in {label}" if (label := _label_cell(draft, key)) else ""
+            draft.problems.append(Problem(key, item.label, f"was not found, and cannot be left off{seen}", cure))
+
+
+def _label_cell(draft: Draft, key: str) -> str | None:
+    labels = [line.label for line in draft.layout.lines if line.label and any(slot.key == key for slot in line.slots)]
+    for sheet, values in draft.legacy.values.items():
+        for position, text in values.items():
+            if isinstance(text, str) and any(re.fullmatch(label, form) for label in labels for form in spellings(text)):
+                return format_cell(Cell(sheet, *position))
+    return None
 
 
 def _project(draft: Draft) -> Project:

@@ -15,6 +15,10 @@ from workbook_engine.errors import UsageError
 _THOUSANDS = re.compile(r"[\s($']*000[\s)]*")
 
 
+_ONE_GROUP = re.compile(r"[^\w.,]*[1-9]\d{0,2}[.,]\d{3}[^\w.,%]*")
+_DECIMAL_COMMA = re.compile(r"[^\w.,]*(?:0,\d+|[\d.]+,(?:\d\d?|\d{4,}))[^\w.,]*")
+
+
 class Legacy:
     """`values` holds the sheets that are read, with what each formula gives today, whatever the file stored."""
 
@@ -52,6 +56,14 @@ class Legacy:
 
     def number(self, cell: Cell) -> float | None:
         return as_number(self.value(cell))
+
+    def is_ambiguous(self, text: str) -> bool:
+        """Whether text such as 1.500 could be read two ways, because the file writes decimal commas elsewhere."""
+        return bool(_ONE_GROUP.fullmatch(text)) and any(
+            isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value)
+            for values in self.values.values()
+            for value in values.values()
+        )
 
     def is_input(self, cell: Cell) -> bool:
         return cell in self.typed and is_blue(self.book.style(cell))

@@ -44,7 +44,7 @@ def find_claims(draft: Draft, lexicon: Lexicon, entries: list[Entry]) -> list[Cl
 
 def _claims(draft: Draft, lexicon: Lexicon, entry: Entry, unlabelled: list[Line]) -> list[Claim]:
     by_cue = [
-        Claim(slot, entry, None)
+        Claim(slot, entry, entry.owner if _offers(entry.owner, slot) else None)
         for line in unlabelled
         for slot in line.slots
         if _is_cued(slot, entry) and fits(draft, slot, entry) and lexicon.is_under(line.under, entry.cell)
@@ -62,6 +62,10 @@ def _claims(draft: Draft, lexicon: Lexicon, entry: Entry, unlabelled: list[Line]
         main = [slot for slot in above.line.slots if not (slot.before or slot.after) and slot.nth is None]
         return [Claim(slot, entry, above) for slot in main if fits(draft, slot, entry)] or own
     return own
+
+
+def _offers(owner: Owner | None, slot: Slot) -> bool:
+    return bool(owner and owner.line and any(own.key == slot.key for own in owner.line.slots))
 
 
 def _is_cued(slot: Slot, entry: Entry) -> bool:
@@ -206,6 +210,9 @@ def _value(draft: Draft, claim: Claim) -> tuple[InputValue | None, list[Reading]
         if item is not None:
             return read_value(item, entry.value), [], ""
         raise Rejected(f"{entry.value} is not a number", "Enter one")
+    if isinstance(entry.value, str) and draft.legacy.is_ambiguous(entry.value):
+        fault = f"the text {entry.value!r} can be read two ways in a file that has decimal commas"
+        raise Rejected(fault, "Store it as a number")
     usual = slot.usual
     if usual is None and item is not None and item.unit.percent:
         usual = (item.domain.limits.minimum, min(item.domain.limits.maximum, item.domain.limits.usual))

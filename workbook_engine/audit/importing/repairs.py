@@ -61,6 +61,9 @@ class Mender:
                     return repair
         strays = [f"{format_cell(c)} ({label_of(self.legacy.book, c).text})" for c in upstream if self._is_stray(c)]
         fault += ", which is not what the model computes"
+        unseen = [c for c in self.calculator.precedents(cell) if c in upstream and self.calculator.tree(c) is not None]
+        if unseen:
+            fault += f"; the cause may lie in {', '.join(map(format_cell, unseen[:3]))}, which it reads"
         fault += f"; it rests on {', '.join(strays[:3])}, which the import did not take" if strays else ""
         return Repair(cell, "error" if isinstance(found, ErrorValue) else "method", fault, expected)
 
