@@ -15,7 +15,7 @@ from workbook_engine.calc.syntax.parser import FormulaError
 from workbook_engine.calc.syntax.tree import Node
 from workbook_engine.calc.values.grids import Areas, Grid, Lambda, Range, contents, corner
 from workbook_engine.calc.values.operators import LAST_OPERATORS, OPERATORS
-from workbook_engine.calc.values.signals import NAME, REF, VALUE, Obstacle, Uncomputable
+from workbook_engine.calc.values.signals import NA, NAME, REF, VALUE, Obstacle, Uncomputable
 
 if TYPE_CHECKING:
     from workbook_engine.calc.engine.program import Program
@@ -311,6 +311,8 @@ class Compiler:
     def _argument(self, call: tree.Call, place: int, function: Function, mode: Mode) -> Run:
         node, signature = call.arguments[place], function.signature
         if isinstance(node, tree.Missing):
+            if place < signature.required and signature.parameter(place).is_strict:
+                return constant(NA)
             has_default = signature.required <= place < len(signature.parameters) and not function.blank_is_zero
             return constant(OMITTED if has_default else None)
         takes = signature.parameter(place).takes

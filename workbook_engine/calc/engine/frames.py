@@ -102,12 +102,17 @@ class Reader(dict[int, Any]):
         return area
 
     def spilled(self, anchor: Any) -> Any:
-        """The range that the formula in a cell spills into."""
+        """The range that the formula in a cell spills into, or that an array formula fills from there."""
         if type(anchor) is not Range:
             return anchor if type(anchor) is ErrorValue else REF
         key = pack(anchor.sheet, anchor.top, anchor.left)
-        if key not in self.program.filled:
-            return anchor.part(0, 0, 1, 1) if key in self.program.formulas else REF
+        filled = self.program.filled.get(key)
+        if filled is None:
+            has_formula = key in self.program.formulas and not self.program.is_member(key)
+            return anchor.part(0, 0, 1, 1) if has_formula else REF
+        if filled.formula.kind == "array":
+            top, left, bottom, right = filled.area
+            return anchor.part(0, 0, bottom - top + 1, right - left + 1)
         grid = self[-key]
         return REF if grid.items[0] is SPILL else anchor.part(0, 0, grid.height, grid.width)
 

@@ -64,6 +64,8 @@ class Program:
         self.covered: list[int] = []
         # While a trial runs, what each changed entry of `constants`, `formulas` and `filled` was before.
         self.journal: list[tuple[dict[int, Any], int, Any]] | None = None
+        # The time that slow regular expressions have taken.
+        self.pattern_seconds = 0.0
         self.graph = Graph(self)
         self._trees: dict[object, Node] = {}
         self._copies: dict[object, Code] = {}
@@ -204,6 +206,11 @@ class Program:
             return None if formula.kind == "spill" else NA
 
         return Code(run, (lambda key: -anchor,))
+
+    def is_member(self, key: int) -> bool:
+        """Whether the formula cell at `key` only shows an item of an array."""
+        code = self.code(key)
+        return code.tree is None and any(locate(key) < 0 for locate in code.cells)
 
     def members(self, anchor: int, area: Area | None = None) -> Iterable[int]:
         top, left, bottom, right = area or self.filled[anchor].area

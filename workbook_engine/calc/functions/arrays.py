@@ -60,7 +60,7 @@ def filter_(array: Array, include: Array, if_empty: ArrayOperand = CALC) -> Any:
     else:
         places = [row for row, test in enumerate(tests.items) if to_flag(test)]
         kept = [[grid.at(row, column) for column in range(grid.width)] for row in places]
-    return from_lines(kept, by_column) if kept else if_empty
+    return from_lines(kept, by_column) if kept else contents(if_empty)
 
 
 def _sorted(lines: Lines, keys: Sequence[tuple[Sequence[Any], float]], by_column: bool) -> Grid:

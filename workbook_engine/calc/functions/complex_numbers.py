@@ -115,8 +115,13 @@ def quotient(first: Scalar, second: Scalar) -> str:
 
 
 def _read_all(operands: Iterable[Any]) -> tuple[list[complex], str]:
-    lists = (item.used().cells() if type(item) in (Range, Grid) else [item] for item in spread(operands))
-    return _read(value for values in lists for value in values if value is not None)
+    """An empty cell is 0 if it is an argument of its own, and is passed over within a range."""
+    values: list[Any] = []
+    for item in spread(operands):
+        is_block = type(item) in (Range, Grid)
+        found = [value for value in (item.used().cells() if is_block else [item]) if value is not None]
+        values += [0.0] if not found and is_block and item.height * item.width == 1 else found
+    return _read(values)
 
 
 @function("IMSUM")

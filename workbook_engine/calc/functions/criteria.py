@@ -59,7 +59,7 @@ def _from_text(value: str, epoch: int) -> Criterion:
     """The epoch keeps apart the dates of 1900 and 1904 workbooks in the cache."""
     sign = _SIGN.findall(value[:2])[0]
     rest = value[len(sign) :]
-    number = read_number(rest)
+    number = read_number(rest.lstrip(" "))
     return Criterion(sign, _WORDS.get(rest.upper(), rest) if number is None else number)
 
 

@@ -12,6 +12,7 @@ from workbook_engine.calc.functions.registry import (
     StrictDay,
     StrictInteger,
     Text,
+    day_of,
     function,
     serial,
 )
@@ -56,8 +57,9 @@ def end_of_month(start: StrictDay, months: StrictInteger) -> float:
 
 
 @function("DAYS")
-def days(end: Day, start: Day) -> int:
-    return end - start
+def days(end: Number, start: Number) -> int:
+    """Unlike DAY, this drops the time without rounding it to the second."""
+    return day_of(end // 1) - day_of(start // 1)
 
 
 @function("DAYS360")
@@ -95,7 +97,8 @@ def difference(start: Day, end: Day, unit: Text) -> int:
 
 
 @function("WEEKDAY", blank_is_zero=True)
-def weekday(day: Day, kind: Integer = 1) -> int:
+def weekday(moment: Number, kind: Integer = 1) -> int:
+    day = day_of(moment)
     require(kind in _WEEK_STARTS or kind == 3)
     return (day - 2) % 7 if kind == 3 else (day - _WEEK_STARTS[kind]) % 7 + 1
 

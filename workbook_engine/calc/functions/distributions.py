@@ -66,7 +66,7 @@ def normal_inverse(chance: Number, centre: Number, deviation: Number) -> float:
     return centre + deviation * standard_normal_inverse(chance)
 
 
-@function("LOGNORMDIST", "LOGNORM.DIST")
+@function("LOGNORMDIST", "LOGNORM.DIST", blank_is_zero=True)
 def lognormal(x: Number, centre: Number, deviation: Number, cumulative: Flag = True) -> float:
     return normal(math.log(x), centre, deviation, cumulative) / (1 if cumulative else x)
 
@@ -223,7 +223,7 @@ def _log_choose(count: float, chosen: float) -> float:
 
 @function("BINOMDIST", "BINOM.DIST")
 def binomial(successes: Integer, trials: Integer, chance: Number, cumulative: Flag) -> float:
-    require(0 <= successes <= trials and 0 <= chance <= 1)
+    require(0 <= successes <= trials <= 2**53 and 0 <= chance <= 1)
     failures = trials - successes
     if cumulative:
         return special().betainc(failures, successes + 1, 1 - chance) if failures else 1.0

@@ -43,10 +43,11 @@ def _declare_conversion(source: str, target: str) -> None:
         return _read(number, _BASES[source])
 
     def to_digits(number: Scalar, places: StrictNumber | None = None) -> str:
+        require(places is None or 1 <= places < 11)
         whole = _read(number, _BASES[source])
         require(-(base**10) // 2 <= whole < base**10 // 2)
         text = np.base_repr(whole % base**10, base)
-        require(places is None or (1 <= places < 11 and (whole < 0 or len(text) <= places)))
+        require(places is None or whole < 0 or len(text) <= places)
         return text.zfill(int(places or 0))
 
     function(f"{source}2{target}")(to_decimal if base == 10 else to_digits)

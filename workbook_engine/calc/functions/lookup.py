@@ -16,9 +16,11 @@ from workbook_engine.calc.functions.registry import (
     function,
 )
 from workbook_engine.calc.values.grids import Areas, Block, Grid, Range, as_block
-from workbook_engine.calc.values.signals import NA, REF, VALUE, Failure, Uncomputable, require
+from workbook_engine.calc.values.scalars import to_text
+from workbook_engine.calc.values.signals import NA, REF, VALUE, Failure, require
 
 _SORT_RANK = {float: 0, str: 1, bool: 2, ErrorValue: 3, type(None): 4}
+_ERROR_RANK = {error: rank for rank, error in enumerate(ErrorValue)}
 
 
 def find(value: Any, line: Grid, kind: float) -> int:
@@ -83,9 +85,9 @@ def lookup(site: Site, value: Scalar, array: Array, results: Array | None = None
 
 
 def sort_key(value: Any) -> tuple[int, Any]:
-    """Numbers, then text, then logical values, errors and empty cells."""
+    """Numbers, then text, then logical values, errors by their ERROR.TYPE, and empty cells."""
     rank = _SORT_RANK[type(value)]
-    return rank, order_key(value) if rank < 3 else 0
+    return rank, order_key(value) if rank < 3 else _ERROR_RANK.get(value, 0)
 
 
 def _bisect(value: Any, line: Grid, mode: int, descending: bool) -> int | None:
@@ -102,13 +104,11 @@ def _bisect(value: Any, line: Grid, mode: int, descending: bool) -> int | None:
 
 
 def extended_find(value: Any, array: Block, mode: int, search: int) -> int | None:
-    require(1 in (array.height, array.width) and -1 <= mode <= 3 and search in (1, -1, 2, -2), VALUE)
+    require(1 in (array.height, array.width) and -1 <= mode <= 2 and search in (1, -1, 2, -2), VALUE)
     line = array.grid()
     if abs(search) == 2:
         require(mode < 2, VALUE)
         return _bisect(value, line, mode, search < 0)
-    if mode == 3:
-        raise Uncomputable("function", "matching by a regular expression is not supported")
     place = find_exact(value, line, wildcards=mode == 2, backwards=search < 0)
     if place is not None or mode in (0, 2):
         return place
@@ -119,9 +119,18 @@ def extended_find(value: Any, array: Block, mode: int, search: int) -> int | Non
     return first_where(line, lambda item: sort_key(item) == nearest, search < 0)
 
 
+def _find_in_any_mode(site: Site, value: Any, array: Block, mode: int, search: int) -> int | None:
+    if mode != 3:
+        return extended_find(value, array, mode, search)
+    from workbook_engine.calc.functions.patterns import find_by_pattern
+
+    require(1 in (array.height, array.width) and abs(search) == 1, VALUE)
+    return find_by_pattern(site, to_text(value), array.grid(), backwards=search < 0)
+
+
 @function("XMATCH")
-def extended_match(value: Scalar, array: Array, mode: Integer = 0, search: Integer = 1) -> Any:
-    place = extended_find(value, array, mode, search)
+def extended_match(site: Site, value: Scalar, array: Array, mode: Integer = 0, search: Integer = 1) -> Any:
+    place = _find_in_any_mode(site, value, array, mode, search)
     return NA if place is None else place + 1
 
 
@@ -135,9 +144,15 @@ def answer_line(array: Block, results: Block, place: int) -> Any:
 
 @function("XLOOKUP")
 def extended_lookup(
-    value: Scalar, array: Array, results: Array, otherwise: ArrayOperand = NA, mode: Integer = 0, search: Integer = 1
+    site: Site,
+    value: Scalar,
+    array: Array,
+    results: Array,
+    otherwise: ArrayOperand = NA,
+    mode: Integer = 0,
+    search: Integer = 1,
 ) -> Any:
-    place = extended_find(value, array, mode, search)
+    place = _find_in_any_mode(site, value, array, mode, search)
     answer = answer_line(array, results, place or 0)
     return otherwise if place is None else answer
 

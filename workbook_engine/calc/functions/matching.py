@@ -10,6 +10,8 @@ from workbook_engine.calc.values.grids import Grid
 from workbook_engine.calc.values.scalars import collation_key, identity
 
 _PIECE = re.compile(r"~[~*?]|.", re.DOTALL)
+# To SEARCH, a tilde escapes whatever follows it, even nothing.
+_SEARCH_PIECE = re.compile(r"~.|[^~]", re.DOTALL)
 
 
 def has_wildcards(value: Any) -> bool:
@@ -20,7 +22,7 @@ def has_wildcards(value: Any) -> bool:
 def wildcard(pattern: str, whole: bool = True) -> re.Pattern[str]:
     """Each run between stars takes its first match and keeps it, so that no pattern can take exponential time."""
     runs = [""]
-    for piece in _PIECE.findall(pattern):
+    for piece in (_PIECE if whole else _SEARCH_PIECE).findall(pattern):
         if piece == "*":
             runs.append("")
         else:

@@ -12,13 +12,14 @@ from workbook_engine.calc.functions.registry import (
     Integer,
     Number,
     StrictNumber,
+    StrictOperand,
     function,
     strict_number,
 )
 from workbook_engine.calc.values.grids import Grid, Range
 from workbook_engine.calc.values.operators import power
 from workbook_engine.calc.values.scalars import round_decimal, to_15_digits
-from workbook_engine.calc.values.signals import DIV0, require
+from workbook_engine.calc.values.signals import DIV0, VALUE, require
 
 _LARGEST_ANGLE = 2**27
 _LARGEST_WHOLE = 2**53
@@ -236,18 +237,24 @@ def strict_numbers(operands: Iterable[Any]) -> list[float]:
 
 
 def _whole_numbers(operands: Iterable[Any]) -> list[int]:
-    numbers = strict_numbers(operands)
+    """An empty cell is passed over if it is an argument of its own, and is 0 within a range."""
+    numbers = []
+    for operand in spread(operands):
+        numbers += strict_numbers([operand])
+        if type(operand) is Range and operand.height * operand.width > 1 and None in operand.used().items:
+            numbers.append(0.0)
+    require(numbers, VALUE)
     require(all(0 <= number <= _LARGEST_WHOLE for number in numbers))
     return [int(number) for number in numbers]
 
 
 @function("GCD")
-def greatest_common_divisor(first: ArrayOperand, *more: ArrayOperand) -> int:
+def greatest_common_divisor(first: StrictOperand, *more: ArrayOperand) -> int:
     return math.gcd(*_whole_numbers((first, *more)))
 
 
 @function("LCM")
-def least_common_multiple(first: ArrayOperand, *more: ArrayOperand) -> int:
+def least_common_multiple(first: StrictOperand, *more: ArrayOperand) -> int:
     multiple = math.lcm(*_whole_numbers((first, *more)))
     require(multiple <= _LARGEST_WHOLE)
     return multiple

@@ -1,5 +1,6 @@
 """Functions of where cells are, rather than of what they hold."""
 
+import re
 from typing import Any
 
 from workbook_engine.books.address import MAX_COLUMN, MAX_ROW, column_letters
@@ -24,6 +25,11 @@ from workbook_engine.calc.syntax.printer import sheet_prefix, unparse
 from workbook_engine.calc.values.grids import Areas, Grid, Range
 from workbook_engine.calc.values.scalars import to_text
 from workbook_engine.calc.values.signals import NA, REF, VALUE, Failure, require
+
+_CORNER = r"(?:\$?[A-Za-z]{1,3})?\$?[0-9]+"
+_NUMBERED = re.compile(rf"{_CORNER}(?::{_CORNER})?")
+_LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[1-9])")
+_UNNAMED: Any = object()
 
 
 def _own_area(site: Site) -> Range:
@@ -84,11 +90,17 @@ def offset(
     return site.frame.reach(site.key, Range(site.frame, base.sheet, top, left, tall, wide))
 
 
+def _without_leading_zeros(text: str) -> str:
+    """A01 is A1, as "A"&TEXT(row,"00") would have it."""
+    sheet, mark, cells = text.rpartition("!")
+    return sheet + mark + _LEADING_ZEROS.sub("", cells) if _NUMBERED.fullmatch(cells) else text
+
+
 @function("INDIRECT", roams=True, blank_is_zero=True)
 def indirect(site: Site, text: Text, is_a1: Flag = True) -> Any:
     require(not text.startswith("="), REF)
     try:
-        node = parse(text, position(site.key)) if is_a1 else parse_r1c1(text)
+        node = parse(_without_leading_zeros(text), position(site.key)) if is_a1 else parse_r1c1(text)
     except FormulaError:
         return REF
     allowed = (tree.Reference, tree.Name, tree.TableReference, tree.Binary, tree.Unary)
@@ -162,6 +174,6 @@ def sheet_count(site: Site, reference: Operand = None) -> int:
 
 
 @function("HYPERLINK")
-def hyperlink(target: Text, shown: Passed = None) -> Any:
+def hyperlink(target: Text, shown: Passed = _UNNAMED) -> Any:
     """The text that the cell shows. The link is never followed."""
-    return target if shown is None else shown
+    return target if shown is _UNNAMED else shown

@@ -48,15 +48,20 @@ FAMILIES = {
     "complex_numbers": "Complex numbers",
     "units": "Units and numerals",
     "volatile": "Clock, chance and surroundings",
+    "patterns": "Regular expressions",
 }
 
 
 class Parameter(NamedTuple):
     """`takes` is "value" for one value, "cells" for whatever the argument is, "array" for the same with its operators
-    applied to whole ranges even in an ordinary formula, and "range" for a reference."""
+    applied to whole ranges even in an ordinary formula, and "range" for a reference.
+
+    `is_strict`: if the argument is required, leaving it empty gives #N/A.
+    """
 
     takes: Literal["value", "cells", "array", "range"]
     convert: Callable[[Any], Any]
+    is_strict: bool = False
 
 
 class Site(NamedTuple):
@@ -88,7 +93,7 @@ def strict_number(value: Any) -> float:
     return to_number(value)
 
 
-def _day(serial: float) -> int:
+def day_of(serial: float) -> int:
     require(0 <= serial < LAST_DAY + 1 - EPOCH.get())
     # Excel rounds to the second before it takes the day.
     return min(int(serial + 0.5 / 86400) + EPOCH.get(), LAST_DAY)
@@ -112,11 +117,11 @@ Number = Annotated[float, Parameter("value", to_number)]
 Integer = Annotated[int, Parameter("value", lambda value: int(to_number(value)))]
 Text = Annotated[str, Parameter("value", to_text)]
 Flag = Annotated[bool, Parameter("value", to_flag)]
-Day = Annotated[int, Parameter("value", lambda value: _day(to_number(value)))]
-# The functions that came from the Analysis ToolPak refuse TRUE and FALSE.
-StrictNumber = Annotated[float, Parameter("value", strict_number)]
-StrictInteger = Annotated[int, Parameter("value", lambda value: int(strict_number(value)))]
-StrictDay = Annotated[int, Parameter("value", lambda value: _day(strict_number(value) // 1))]
+Day = Annotated[int, Parameter("value", lambda value: day_of(to_number(value)))]
+# The functions that came from the Analysis ToolPak refuse TRUE, FALSE and empty arguments.
+StrictNumber = Annotated[float, Parameter("value", strict_number, is_strict=True)]
+StrictInteger = Annotated[int, Parameter("value", lambda value: int(strict_number(value)), is_strict=True)]
+StrictDay = Annotated[int, Parameter("value", lambda value: day_of(strict_number(value) // 1), is_strict=True)]
 Scalar = Annotated[Value, Parameter("value", _sound)]
 ScalarOrError = Annotated[Value, Parameter("value", _single)]
 # A value that is only passed on, so it may be a scenario vector.
@@ -127,6 +132,7 @@ Reference = Annotated[Range, Parameter("range", _only(Range))]
 # Anything at all: SUM("1") counts its argument, but not the same text in a range.
 Operand = Annotated[Any, Parameter("cells", _operand)]
 ArrayOperand = Annotated[Any, Parameter("array", _operand)]
+StrictOperand = Annotated[Any, Parameter("array", _operand, is_strict=True)]
 RangeOperand = Annotated[Any, Parameter("range", _unchanged)]
 Callback = Annotated[Lambda, Parameter("array", _only(Lambda))]
 
@@ -221,4 +227,4 @@ def serial(day: int) -> float:
 
 
 def to_day(value: Any) -> int:
-    return _day(strict_number(value) // 1)
+    return day_of(strict_number(value) // 1)

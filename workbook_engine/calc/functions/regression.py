@@ -103,7 +103,8 @@ def sum_of_squared_differences(first: Array, second: Array) -> float:
 @function("PROB")
 def probability(values: Array, chances: Array, low: Number, high: Number | None = None) -> float:
     xs, weights = paired(values, chances)
-    require(weights and abs(math.fsum(weights) - 1) < 1e-7 and min(weights) >= 0)
+    require(weights, DIV0)
+    require(abs(math.fsum(weights) - 1) < 1e-7 and min(weights) >= 0)
     return math.fsum(w for x, w in zip(xs, weights, strict=True) if low <= x <= (low if high is None else high))
 
 

@@ -18,7 +18,7 @@ def _one_of(*allowed: int) -> Parameter:
         require(number // 1 in allowed)
         return int(number)
 
-    return Parameter("value", convert)
+    return Parameter("value", convert, is_strict=True)
 
 
 Basis = Annotated[int, _one_of(0, 1, 2, 3, 4)]
@@ -207,8 +207,8 @@ def accrued_interest(
     # The last period is counted on or back from the coupon before the first interest date, or from a later one.
     number = schedule.before(settlement - 1) if settlement > first_interest and from_issue else -1
     start = max(issue, schedule.date(number))
-    days = days_between(start, settlement, basis) if start <= settlement else -days_between(settlement, start, basis)
-    periods = days / schedule.length(number)
+    # Whichever period that is, Excel measures it against the one that ends on the first interest date.
+    periods = days_between(start, settlement, basis) / schedule.length(-1)
     if issue < start:
         own = schedule.before(issue)
         whole = number - own - (issue > schedule.date(own))

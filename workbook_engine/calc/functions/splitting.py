@@ -1,15 +1,14 @@
-"""Cutting text at delimiters.
+"""Cutting text at delimiters."""
 
-The functions of regular expressions are left out on purpose: a pattern in a file could take time without end.
-"""
-
+import math
 import re
 from typing import Any
 
-from workbook_engine.calc.functions.registry import Array, Flag, Integer, Passed, Text, function
+from workbook_engine.calc.functions.registry import Array, Flag, Integer, Number, Passed, Text, function
 from workbook_engine.calc.values.grids import Block, Grid
 from workbook_engine.calc.values.scalars import to_text
 from workbook_engine.calc.values.signals import NA, VALUE, require
+from workbook_engine.calc.values.vector import each_distinct
 
 
 def _any_of(delimiters: Block, ignores_case: bool) -> re.Pattern[str]:
@@ -17,8 +16,14 @@ def _any_of(delimiters: Block, ignores_case: bool) -> re.Pattern[str]:
     return re.compile("|".join(map(re.escape, texts)), re.IGNORECASE if ignores_case else 0)
 
 
-def _cut(text: str, delimiters: Block, instance: int, ignores_case: bool, matches_end: bool) -> tuple[int, int] | None:
-    require(instance and (abs(instance) <= len(text) or not text), VALUE)
+def _cut(
+    text: str, delimiters: Block, which: float | None, ignores_case: bool, matches_end: int
+) -> tuple[int, int] | None:
+    instance = 1 if which is None else math.floor(which)
+    require(instance and matches_end in (0, 1), VALUE)
+    # Only where an instance is given does Excel refuse a delimiter that is longer than the text.
+    shortest = 0 if which is None else min(len(to_text(item)) for item in delimiters.cells())
+    require(max(abs(instance), shortest) <= len(text) or not text, VALUE)
     pattern = _any_of(delimiters, ignores_case)
     if not pattern.pattern:
         return (0, 0) if instance > 0 else (len(text), len(text))
@@ -29,30 +34,34 @@ def _cut(text: str, delimiters: Block, instance: int, ignores_case: bool, matche
     return spans[abs(instance) - 1] if abs(instance) <= len(spans) else None
 
 
+def _or_empty_text(value: Any) -> Any:
+    return each_distinct(lambda item: "" if item is None else item, [value])
+
+
 @function("TEXTBEFORE")
 def text_before(
     text: Text,
     delimiter: Array,
-    instance: Integer = 1,
+    instance: Number | None = None,
     ignores_case: Flag = False,
-    matches_end: Flag = False,
+    matches_end: Integer = 0,
     otherwise: Passed = NA,
 ) -> Any:
     span = _cut(text, delimiter, instance, ignores_case, matches_end)
-    return otherwise if span is None else text[: span[0]]
+    return _or_empty_text(otherwise) if span is None else text[: span[0]]
 
 
 @function("TEXTAFTER")
 def text_after(
     text: Text,
     delimiter: Array,
-    instance: Integer = 1,
+    instance: Number | None = None,
     ignores_case: Flag = False,
-    matches_end: Flag = False,
+    matches_end: Integer = 0,
     otherwise: Passed = NA,
 ) -> Any:
     span = _cut(text, delimiter, instance, ignores_case, matches_end)
-    return otherwise if span is None else text[span[1] :]
+    return _or_empty_text(otherwise) if span is None else text[span[1] :]
 
 
 @function("TEXTSPLIT")

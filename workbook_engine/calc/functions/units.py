@@ -11,7 +11,8 @@ _INCH, _FOOT, _YARD, _MILE, _LIGHT_YEAR = 0.0254, 0.3048, 0.9144, 1609.344, 9_46
 _POUND, _GRAVITY, _GALLON, _UK_GALLON = 453.59237, 9.80665, 231 * _INCH**3, 0.00454609
 _POUND_FORCE = _POUND / 1000 * _GRAVITY
 _HORSEPOWER = 550 * _FOOT * _POUND_FORCE
-# Lengths that also have a square and a cube. A unit marked with a star takes a metric prefix.
+# Lengths that also have a square and a cube. A unit marked with a star takes a metric prefix;
+# the square and the cube of a light year do not.
 _LENGTHS = {
     **{"m*": 1.0, "ang*": 1e-10, "ly*": _LIGHT_YEAR, "mi": _MILE, "Nmi": 1852.0},
     **{"in": _INCH, "ft": _FOOT, "yd": _YARD, "Picapt Pica": _INCH / 72},
@@ -45,7 +46,7 @@ _QUANTITIES = {
     "volume": {
         **{"l* L* lt*": 0.001, "tsp": _GALLON / 768, "tspm": 5e-6, "tbs": _GALLON / 256, "oz": _GALLON / 128},
         **{"cup": _GALLON / 16, "pt us_pt": _GALLON / 8, "qt": _GALLON / 4, "gal": _GALLON, "barrel": 42 * _GALLON},
-        **{"uk_pt": _UK_GALLON / 8, "uk_qt": _UK_GALLON / 4, "uk_gal": _UK_GALLON, "bushel": 2150.42 * _INCH**3},
+        **{"uk_pt*": _UK_GALLON / 8, "uk_qt": _UK_GALLON / 4, "uk_gal": _UK_GALLON, "bushel": 2150.42 * _INCH**3},
         **{"GRT regton": 100 * _FOOT**3, "MTON": 40 * _FOOT**3},
     },
     "area": {
@@ -87,7 +88,7 @@ def _units() -> dict[str, tuple[str, float]]:
                 for ending in (f"{power}", f"^{power}") if power > 1 else ("",):
                     unit = name.rstrip("*") + ending
                     plain[unit] = quantity, size**power
-                    if name.endswith("*"):
+                    if name.endswith("*") and (power == 1 or name != "ly*"):
                         prefixed |= {p + unit: (quantity, (scale * size) ** power) for p, scale in prefixes.items()}
     return prefixed | plain
 

@@ -311,8 +311,11 @@ def parse_r1c1(text: str) -> Reference:
         if not (match and corner) or len(coordinates) == 4:
             raise FormulaError(f"{text} is not a reference")
         for part, last in zip(match.groups(), (MAX_ROW, MAX_COLUMN), strict=True):
-            if part and part[1:].isdigit() and not 1 <= int(part[1:]) <= last:
+            found = Coordinate(int(part[1:].strip("[]") or 0), part[1:].isdigit()) if part else None
+            if found and not (1 <= found.value <= last if found.absolute else abs(found.value) < last):
                 raise FormulaError(f"{text} is outside the sheet")
-            coordinates.append(Coordinate(int(part[1:].strip("[]") or 0), part[1:].isdigit()) if part else None)
+            coordinates.append(found)
     top, left, bottom, right = (coordinates * 2)[:4]
+    if (top is None, left is None) != (bottom is None, right is None):
+        raise FormulaError(f"{text} joins a cell, a row or a column to one of another kind")
     return Reference(top, left, bottom, right, *_split_prefix(sheet + mark))

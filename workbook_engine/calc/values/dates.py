@@ -20,7 +20,8 @@ WEEKDAYS = ("Saturday", "Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", 
 _ORDINAL_OF_ZERO = date(1899, 12, 30).toordinal()
 _LENGTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _TIME = re.compile(
-    r"(?:^|(?<=\s))(\d{1,4})(?::\s*(\d{0,4})(?::\s*(\d{1,4}))?(\.\d*)?(?:\s*([ap])m?)?|\s+([ap])m?)$", re.ASCII
+    r"(?:^|(?<=\s))(\d{1,4})(?:\s*:\s*(\d{0,4})(?:(?<=\d)\s*:\s*(\d{1,4}))?(\.\d*)?(?:\s*([ap])m?)?|\s+([ap])m?)$",
+    re.ASCII,
 )
 _DATE = re.compile(
     r"(\d{1,4}|[a-z]{3,9})(\s*[-/]\s*|\s*)(\d{1,4}|[a-z]{3,9})(?:(\s*[-/]\s*|,?\s*)(\d{1,4}))?", re.ASCII
@@ -108,6 +109,10 @@ def _read_time(match: re.Match[str]) -> float | None:
             return None
         hours = hours % 12 + 12 * (half == "p")
     return (hours * 3600 + minutes * 60 + seconds + float(f"0{match[4] or ''}")) / 86400
+
+
+def is_time(text: str) -> bool:
+    return bool(_TIME.fullmatch(text.lower()))
 
 
 def read_moment(text: str) -> float | None:

@@ -82,7 +82,7 @@ def _choose(number: float, pattern: str) -> tuple[_Section, bool]:
 def general(number: float) -> str:
     """The General format: at most 11 characters."""
     size = abs(number)
-    if size and not 1e-4 <= size < 1e11 and (size > 1 or len(number_text(size)) > 11):
+    if size and not 1e-4 <= size < 1e11 and (size > 1 or len(f"{Decimal(f'{size:.15g}'):f}") > 11):
         mantissa, _, exponent = f"{number:.5E}".partition("E")
         return f"{mantissa.rstrip('0').rstrip('.')}E{exponent}"
     return number_text(float(round_decimal(number, max(0, 10 - len(str(int(size)))))))

@@ -11,7 +11,7 @@ from operator import add
 from typing import Any
 
 from workbook_engine.books.book import ErrorValue
-from workbook_engine.calc.values.dates import read_moment
+from workbook_engine.calc.values.dates import is_time, read_moment
 from workbook_engine.calc.values.signals import VALUE, Differs, Failure
 
 MAX_TEXT = 32_767
@@ -35,7 +35,7 @@ _EMPTY_AS = {float: 0.0, str: "", bool: False, type(None): 0.0}
 
 def read_number(text: str) -> float | None:
     """The number that Excel sees in text such as "1,200", "5%", "$3" or "2024-03-01"; None if it sees none."""
-    text = text.strip(" ")
+    is_indented, text = text.startswith(" "), text.strip(" ")
     if len(text) > 255:
         return None
     if match := _NUMBER.fullmatch(text):
@@ -47,7 +47,8 @@ def read_number(text: str) -> float | None:
         return -number if signs and signs[0] != "+" else number
     if match := _FRACTION.fullmatch(text):
         return (float(match[2]) + float(match[3]) / float(match[4])) * (-1 if match[1] else 1)
-    return read_moment(text)
+    # A space may stand before a number, but only DATEVALUE allows one before a date.
+    return None if is_indented and not is_time(text) else read_moment(text)
 
 
 def _refusal(value: Any) -> Exception:
