@@ -10,6 +10,23 @@ from workbook_engine.errors import FileError, InputError, LimitError, NoSolution
 from workbook_engine.version import __version__
 
 if TYPE_CHECKING:
+    from workbook_engine.audit.auditor import audit_workbook
+    from workbook_engine.audit.diff import Diff, diff_workbooks
+    from workbook_engine.audit.explain import Explanation, explain_cell
+    from workbook_engine.audit.findings import Audit, Finding
+    from workbook_engine.audit.folder import audit_folder
+    from workbook_engine.audit.importing import Imported, import_workbook
+    from workbook_engine.audit.inputs import find_inputs
+    from workbook_engine.audit.waivers import Waiver
+    from workbook_engine.calc.recalc import Recalculation, recalc_workbook
+    from workbook_engine.report.diff import write_diff
+    from workbook_engine.report.findings import write_findings
+    from workbook_engine.studies.compare import Comparison, compare_workbooks
+    from workbook_engine.studies.risk import run_risk
+    from workbook_engine.studies.risk_results import Risk
+    from workbook_engine.studies.seek import Sought, goal_seek
+    from workbook_engine.studies.sweep import run_sweep
+    from workbook_engine.studies.sweep_results import Sweep
     from workbook_engine.workflows.cross_check import CrossCheck, check_workbook
     from workbook_engine.workflows.outcome import Outcome
     from workbook_engine.workflows.running import (
@@ -22,6 +39,23 @@ if TYPE_CHECKING:
     )
 
 _MODULES = {
+    "audit.auditor": ("audit_workbook",),
+    "audit.diff": ("Diff", "diff_workbooks"),
+    "audit.explain": ("Explanation", "explain_cell"),
+    "audit.findings": ("Audit", "Finding"),
+    "audit.folder": ("audit_folder",),
+    "audit.importing": ("Imported", "import_workbook"),
+    "audit.inputs": ("find_inputs",),
+    "audit.waivers": ("Waiver",),
+    "calc.recalc": ("Recalculation", "recalc_workbook"),
+    "report.diff": ("write_diff",),
+    "report.findings": ("write_findings",),
+    "studies.compare": ("Comparison", "compare_workbooks"),
+    "studies.risk": ("run_risk",),
+    "studies.risk_results": ("Risk",),
+    "studies.seek": ("Sought", "goal_seek"),
+    "studies.sweep": ("run_sweep",),
+    "studies.sweep_results": ("Sweep",),
     "workflows.cross_check": ("CrossCheck", "check_workbook"),
     "workflows.outcome": ("Outcome",),
     "workflows.running": (
@@ -35,22 +69,46 @@ _MODULES = {
 }
 
 __all__ = [
+    "Audit",
+    "Comparison",
     "CrossCheck",
+    "Diff",
+    "Explanation",
     "FileError",
+    "Finding",
+    "Imported",
     "InputError",
     "LimitError",
     "NoSolutionError",
     "Outcome",
+    "Recalculation",
+    "Risk",
+    "Sought",
+    "Sweep",
     "UsageError",
+    "Waiver",
     "WorkbookEngineError",
     "__version__",
+    "audit_folder",
+    "audit_workbook",
     "check_workbook",
+    "compare_workbooks",
+    "diff_workbooks",
+    "explain_cell",
+    "find_inputs",
+    "goal_seek",
+    "import_workbook",
     "list_templates",
     "new_workbook",
+    "recalc_workbook",
     "run_case",
+    "run_risk",
+    "run_sweep",
     "run_workbook",
     "solve_workbook",
     "template_inputs",
+    "write_diff",
+    "write_findings",
 ]
 
 

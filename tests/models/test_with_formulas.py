@@ -5,6 +5,7 @@ import pytest
 
 from tests.random_inputs import random_inputs
 from workbook_engine.books.address import format_position
+from workbook_engine.books.reader import collector_paused
 from workbook_engine.language.evaluation import Evaluation
 from workbook_engine.models.catalog import TEMPLATES, load_model
 from workbook_engine.report.layout import layout_of
@@ -27,6 +28,7 @@ def cases_with_one_irr(template):
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
+@collector_paused()
 def test_formulas_computes_the_same(template, tmp_path, pytestconfig):
     entries, cases = layout_of(load_model(template)).entries, cases_with_one_irr(template)
     case = next(cases)

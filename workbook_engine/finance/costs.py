@@ -25,14 +25,21 @@ def royalty_input(m: Model, note: str) -> Input:
     return m.at(places.OPERATIONS).number("royalty_rate", "Royalty", SHARE, limits.SMALL_FRACTION, note, 0)
 
 
+def level_with_real_growth(m: Model, t: Timeline) -> Item:
+    note = "Of O&M and insurance, on top of inflation."
+    growth = m.at(places.OPERATIONS).number("real_cost_growth", "Real growth of costs", RATE, limits.GROWTH, note, 0)
+    return m.at(places.COST_WORK).row("_cost_level", "Level of costs", FACTOR, t.escalated(t.price_level, growth))
+
+
 @dataclass(frozen=True)
 class CostBlocks:
-    """Builds the cost lines of one model. With `own_escalators` each has its own; otherwise all follow inflation."""
+    """Builds the cost lines. With `own_escalators` each has its own; else all follow `level`, or inflation."""
 
     m: Model
     t: Timeline
     own_escalators: bool = False
     stated: str = "In year 1"
+    level: Item | None = None
 
     def _note(self, what: str = "") -> str:
         return f"{what}{self.stated}{'' if self.own_escalators else '; rises with inflation'}."
@@ -47,7 +54,7 @@ class CostBlocks:
     def _rising(self, key: str, label: str, amount: Expr) -> Expr:
         if self.own_escalators:
             return self.t.escalated(amount, self._escalation(key, label))
-        return amount * self.t.price_level
+        return amount * (self.t.price_level if self.level is None else self.level)
 
     def _yearly(self, key: str, label: str, amount: Expr) -> Item:
         return self.m.at(places.COSTS).flow(key, label, self.t.operating * self._rising(key, label, amount))

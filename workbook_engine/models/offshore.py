@@ -15,7 +15,7 @@ from workbook_engine.finance import (
 )
 from workbook_engine.finance.components import cost_components
 from workbook_engine.finance.construction import construction_funding
-from workbook_engine.finance.costs import CostBlocks, royalty_input
+from workbook_engine.finance.costs import CostBlocks, level_with_real_growth, royalty_input
 from workbook_engine.finance.credits import production_tax_credit
 from workbook_engine.finance.levelizing import cost_of_energy
 from workbook_engine.finance.owner import Stake, TaxPosition, taxable_owner
@@ -61,7 +61,7 @@ def build() -> Model:
     _against_the_market(m)
 
     installed = capital.turnkey_cost(m, plant, "The cases' values are calibrated, not published: see About.")
-    costs = CostBlocks(m, t, stated="In base-year dollars")
+    costs = CostBlocks(m, t, stated="In base-year dollars", level=level_with_real_growth(m, t))
     fixed_om, variable_om, insurance = costs.fixed_om(plant), costs.variable_om(plant), costs.insurance(installed)
     rental = costs.lease_rental()
     royalty_rate = royalty_input(m, "Of energy and certificate sales.")

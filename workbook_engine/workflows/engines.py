@@ -11,7 +11,7 @@ from pathlib import Path
 from workbook_engine.books.address import format_position
 from workbook_engine.books.book import Book, Cell, ErrorValue, Value
 from workbook_engine.books.libreoffice import convert
-from workbook_engine.books.reader import read_book
+from workbook_engine.books.reader import collector_paused, read_book
 from workbook_engine.calc import Calculator
 from workbook_engine.errors import FileError
 
@@ -41,7 +41,8 @@ def _formulas(book: Book) -> Values:
         copy = Path(folder) / "book.xlsx"
         copy.write_bytes(book.package)
         try:
-            solution = formulas.ExcelModel().loads(str(copy)).finish().calculate()
+            with collector_paused():
+                solution = formulas.ExcelModel().loads(str(copy)).finish().calculate()
         except Exception as error:  # The library has no exception of its own for what it cannot compute.
             raise FileError(
                 f"{book.path}: `formulas` cannot compute it ({str(error)[:100]!r}). Use --engine builtin."

@@ -101,7 +101,7 @@ def test_a_fault_is_located_and_bends_no_input(imported):
     assert found.outcome.inputs["ptc_monetized"] == "yes"
 
 
-def test_costs_that_outgrow_inflation_are_listed_and_part(imported):
+def test_costs_that_outgrow_inflation_are_carried_over(imported):
     found = imported(owep_sheet(HORSESHOE | {"cost_growth": 1.01}), "offshore")
-    assert "Horseshoe!R2" in [cell.cell for cell in found.unmatched]
-    assert (found.reconciliation.first.label, found.reconciliation.first.calendar_year) == ("Operating Costs", 2010)
+    assert found.outcome.inputs["real_cost_growth"] == pytest.approx(0.01)
+    assert found.reconciliation.ok

@@ -31,7 +31,7 @@ from workbook_engine.errors import WorkbookEngineError
 
 # Excel stops at 8,192 characters as typed (files add prefixes) and at 64 levels of functions.
 MAX_LENGTH = 32_768
-MAX_NESTING = 128
+MAX_NESTING = 168
 
 
 class FormulaError(WorkbookEngineError):

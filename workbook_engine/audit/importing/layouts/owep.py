@@ -89,8 +89,14 @@ def _growth(draft: Draft) -> None:
                 f"{draft.settings['price_escalation'].cell} does not say whether price growth includes inflation: "
                 f"price_escalation is taken as {draft.number('price_escalation'):.4%}. A mapping file can settle it."
             )
-    if costs and not math.isclose(costs, inflation):
-        draft.leave_out("cost_growth", "the template's costs rise with inflation")
+    if costs and not math.isclose(costs, inflation) and not draft.is_mapped("real_cost_growth"):
+        draft.derive("real_cost_growth", costs, "cost_growth", "on top of inflation")
+        nominal_read = round((1 + costs) / (1 + inflation) - 1, 14)
+        draft.questions.insert(0, [{"real_cost_growth": costs}, {"real_cost_growth": nominal_read}])
+        draft.doubts["real_cost_growth"] = (
+            f"{draft.settings['cost_growth'].cell} does not say whether cost growth includes inflation: "
+            f"it is taken as {costs:.4%} on top of it. A mapping file can settle real_cost_growth."
+        )
     rate = draft.settings.get("coe_discount_rate")
     if rate and "nominal" not in rate.label.lower():
         real = draft.number("coe_discount_rate")
