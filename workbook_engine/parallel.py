@@ -1,6 +1,7 @@
 """Running work on all local cores, or on a Dask cluster."""
 
 import ctypes
+import logging
 import multiprocessing
 import os
 import pickle
@@ -166,6 +167,10 @@ def _cluster(address: str) -> Iterator[Executor]:
         client = distributed.Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise WorkerError(f"No Dask scheduler answers at {address} ({error}). {example}") from None
+    # The client logs a traceback when it loses its scheduler; the errors below say what matters.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
     try:
         _require_fit_workers(client, address)
         executor = _OnCluster(client)
@@ -186,6 +191,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     finally:
         # The scheduler drops the tasks of a client that has gone.
         client.close()
+        log.setLevel(level)
 
 
 def _require_fit_workers(client: Any, address: str) -> None:

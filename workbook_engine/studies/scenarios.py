@@ -22,6 +22,7 @@ NAME_HEADING = re.compile(
 NOTE_HEADING = re.compile(r"(note|comment|remark|description|source|unit)s?")
 SUM_ROW = re.compile(r"(grand |sub)?totals?:?|sum|average|mean")
 EITHER_MARK = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
+PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 DECIMAL_MARK = re.compile(r"\d*([.,])(?:\d{1,2}|\d{4,})(?![\d.,])|(?<![\d.,])0([.,])\d")
 # A table's headings are looked for this far from its top and its left.
 SEARCHED_LINES, SEARCHED_CELLS = 30, 60
@@ -124,9 +125,9 @@ class _Reader:
             text = str(headings.get(column, ""))
             quantity, fault = _input(self.subject, text) if text else (None, "has values but no heading")
             is_first = not self.name_column and not self.inputs
-            words = [v for cells in self.body.values() if (v := cells.get(column)) is not None]
-            has_words = any(isinstance(word, str) and typed_number(word) is None for word in words)
             names_cases = NAME_HEADING.fullmatch(normalize(text)) and (text or is_first)
+            words = (cells.get(column) for cells in self.body.values() if names_cases or quantity is None)
+            has_words = any(isinstance(word, str) and typed_number(word) is None for word in words)
             if names_cases and (quantity is None or (has_words and not quantity.is_choice)):
                 self.name_column = column if has_words or not self.name_column else self.name_column
             elif quantity in self.inputs.values():
@@ -204,8 +205,10 @@ class _Reader:
 
 
 def _unambiguous(quantity: Quantity, raw: Value, mark: str) -> Value:
-    if quantity.is_choice or not isinstance(raw, str) or not EITHER_MARK.fullmatch(raw):
+    if quantity.is_choice or not isinstance(raw, str):
         return raw
+    if not EITHER_MARK.fullmatch(raw):
+        return float(raw) if PLAIN_NUMBER.fullmatch(raw) else raw
     if not mark:
         decimal, whole = raw.replace(",", "."), re.sub("[.,]", "", raw)
         raise UsageError(f"{raw!r} could mean {decimal} or {whole}. Write it as {decimal}0 or as {whole}.")

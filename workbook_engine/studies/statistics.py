@@ -24,7 +24,8 @@ class Spread:
 
     @property
     def varies(self) -> bool:
-        return bool(self.percentiles[100] - self.percentiles[0] > 1e-9 * abs(self.mean))
+        """By more than the solver's rounding."""
+        return bool(self.percentiles[100] - self.percentiles[0] > 1e-7 * abs(self.mean))
 
 
 def _sorted_pieces(series: Series) -> Iterator[Array]:
