@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from workbook_engine.audit.folder import audit_folder
     from workbook_engine.audit.importing import Imported, import_workbook
     from workbook_engine.audit.inputs import find_inputs
+    from workbook_engine.audit.reports.diff import write_diff
+    from workbook_engine.audit.reports.findings import write_findings
     from workbook_engine.audit.waivers import Waiver
     from workbook_engine.calc.recalc import Recalculation, recalc_workbook
-    from workbook_engine.report.diff import write_diff
-    from workbook_engine.report.findings import write_findings
     from workbook_engine.studies.compare import Comparison, compare_workbooks
     from workbook_engine.studies.risk import run_risk
     from workbook_engine.studies.risk_results import Risk
@@ -48,8 +48,8 @@ _MODULES = {
     "audit.inputs": ("find_inputs",),
     "audit.waivers": ("Waiver",),
     "calc.recalc": ("Recalculation", "recalc_workbook"),
-    "report.diff": ("write_diff",),
-    "report.findings": ("write_findings",),
+    "audit.reports.diff": ("write_diff",),
+    "audit.reports.findings": ("write_findings",),
     "studies.compare": ("Comparison", "compare_workbooks"),
     "studies.risk": ("run_risk",),
     "studies.risk_results": ("Risk",),

@@ -57,8 +57,8 @@ def command(
     The exit status is 1 if there are errors, and 2 if a file could not be read.
     """
     from workbook_engine.audit.auditor import audit_workbook
+    from workbook_engine.audit.reports.findings import audits_document, report_format, write_findings
     from workbook_engine.audit.waivers import read_waivers
-    from workbook_engine.report.findings import audits_document, report_format, write_findings
 
     waivers = [*waive, *(read_waivers(waiver_file) if waiver_file else ())]
     maps = "html" in [report_format(out, paths) for out in outs]

@@ -19,8 +19,8 @@ def command(old: Path, new: Path, outs: tuple[Path, ...], outputs: tuple[str, ..
     """Show what changed between two versions, and what it did."""
     from workbook_engine.audit.diff import diff_workbooks
     from workbook_engine.audit.diff.results import HEADINGS
-    from workbook_engine.report.diff import write_diff
-    from workbook_engine.report.findings import report_format
+    from workbook_engine.audit.reports.diff import write_diff
+    from workbook_engine.audit.reports.findings import report_format
 
     for out in outs:
         report_format(out, [old, new])

@@ -5,10 +5,18 @@ from collections.abc import Sequence
 
 from workbook_engine.audit.display import count, rectangles
 from workbook_engine.audit.findings import SEVERITIES, Audit, Finding
+from workbook_engine.audit.reports.findings_map import Marker, map_svg
+from workbook_engine.audit.reports.findings_page import (
+    cells,
+    formula_line,
+    formula_pair,
+    page,
+    table,
+    table_of_rows,
+    text,
+)
 from workbook_engine.books.address import parse_position
 from workbook_engine.books.book import Cell
-from workbook_engine.report.findings_map import Marker, map_svg
-from workbook_engine.report.findings_page import cells, formula_line, formula_pair, page, table, table_of_rows, text
 
 _KEY = {
     "input": "input",

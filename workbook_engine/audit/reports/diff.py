@@ -5,9 +5,9 @@ from itertools import accumulate
 
 from workbook_engine.audit.diff import Bridge, Change, Diff
 from workbook_engine.audit.diff.results import HEADINGS
+from workbook_engine.audit.reports.findings import report_format, write_text
+from workbook_engine.audit.reports.findings_page import formula_pair, page, table, text
 from workbook_engine.files import StrPath
-from workbook_engine.report.findings import report_format, write_text
-from workbook_engine.report.findings_page import formula_pair, page, table, text
 
 
 def write_diff(diff: Diff, path: StrPath) -> None:

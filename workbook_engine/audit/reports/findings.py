@@ -37,7 +37,7 @@ def write_findings(audits: Audit | Sequence[Audit], path: StrPath) -> None:
     if kind == "json":
         write_text(path, json.dumps(audits_document(audits), indent=1), inputs)
     elif kind == "html":
-        from workbook_engine.report.findings_html import findings_page
+        from workbook_engine.audit.reports.findings_html import findings_page
 
         write_text(path, findings_page(several), inputs)
     else:
