@@ -29,9 +29,8 @@ def run_against_libreoffice() -> None:
         ours, theirs = best_of(RUNS, [*WBE, "run", template, "-o", Path(folder, "report.xlsx")]), best_of(RUNS, convert)
     if ours.status or theirs.status:
         sys.exit("One of the two commands failed.")
-    print(
-        f"wbe run {ours.seconds:.2f} s, LibreOffice {theirs.seconds:.2f} s: {ours.seconds / theirs.seconds:.2f} of its time"
-    )
+    ratio = ours.seconds / theirs.seconds
+    print(f"wbe run {ours.seconds:.2f} s, LibreOffice {theirs.seconds:.2f} s: {ratio:.2f} of its time")
 
 
 def seconds_of(job, *arguments) -> float:
@@ -52,7 +51,7 @@ def solves_against_pysam() -> None:
     for template, case, settings in sorted(runs):
         project = case_project(template, case, dict(setting.split("=") for setting in settings.split()))
         times[f"{template} {case} {settings}"] = seconds_of(solve_inputs, project.model, project.inputs)
-    sam = single_owner(ppa_soln_mode=0, flip_target_percent=17, flip_target_year=20)
+    sam = single_owner(ppa_soln_mode=0, flip_target_percent=17, flip_target_year=20, en_electricity_rates=1)
     peer = min(seconds_of(sam.execute) for _ in range(RUNS))
     slowest, median = max(times, key=times.__getitem__), statistics.median(times.values())
     print(f"{len(times)} published solves: median {median:.3f} s, slowest {times[slowest]:.3f} s ({slowest.strip()})")

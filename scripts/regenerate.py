@@ -36,8 +36,8 @@ def reference_page(template: str) -> str:
     lines = [
         f"# `{template}`: inputs, results and rows",
         "",
-        f"Written by `scripts/regenerate.py`. Values are those of the case `{case_names(template)[0]}`. The method is in",
-        f"[the template's page](../templates/{template}.md).",
+        f"Written by `scripts/regenerate.py`. Values are those of the case `{case_names(template)[0]}`.",
+        f"The method is in [the template's page](../templates/{template}.md).",
     ]
     computed: dict[str, list[list[str]]] = {"Results": [], "Rows": []}
     for section in model.ordered_sections():

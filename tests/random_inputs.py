@@ -83,8 +83,9 @@ def random_inputs(template, seed, everything_on=False):
             inputs["ptc_schedule"] = [draw.uniform(500, 3000) for _ in range(12)]
         for loan in ("debt", "second_debt"):
             if f"{loan}_years" in inputs:
-                inputs[f"{loan}_years"] = float(draw.randint(1, int(term)))
+                inputs[f"{loan}_years"] = float(draw.randint(1, max(1, int(term) - (template == "offshore"))))
                 inputs[f"{loan}_schedule"] = _shares(draw, int(inputs[f"{loan}_years"]))
     if template == "offshore":
+        inputs["contract_years"] = max(2.0, inputs["contract_years"])
         inputs.update(zip(("spending_share_1", "spending_share_2", "spending_share_3"), _shares(draw, 3), strict=True))
     return inputs

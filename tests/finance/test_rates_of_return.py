@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+import pyxirr
 
 from workbook_engine.finance import places
 from workbook_engine.finance.rates_of_return import internal_rate
@@ -24,7 +25,13 @@ def test_two_roots_give_the_one_that_excel_finds_from_its_guess_and_a_warning():
     assert irr_and_warning([-100, 230, -132], guess=0.25) == (pytest.approx(0.2), True)
 
 
-@pytest.mark.parametrize("flow", [[-100, -5, -5], [100, 5], [0, 0], [-100, 230, -140]])
+def test_of_two_roots_the_one_downhill_from_the_guess_is_taken_though_the_other_is_nearer():
+    flow = [-100, *[60] * 6, *[-16] * 20]
+    assert irr_and_warning(flow, guess=0.2) == (pytest.approx(pyxirr.irr(flow, guess=0.2)), True)
+    assert pyxirr.irr(flow, guess=0.2) > 0.5
+
+
+@pytest.mark.parametrize("flow", [[-1e-12, 2e-12], [-100, -5, -5], [100, 5], [0, 0], [-100, 230, -140]])
 def test_a_flow_with_no_root_has_no_irr(flow):
     assert math.isnan(irr_and_warning(flow)[0])
 

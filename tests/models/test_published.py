@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from workbook_engine import run_case
+from workbook_engine import InputError, run_case
 from workbook_engine.models.catalog import case_names
 
 ROOT = Path(__file__).parents[2]
@@ -95,6 +95,12 @@ def test_the_offshore_reserve_is_half_a_payment_and_the_double_count_can_be_swit
     assert twice.results["debt_reserve_paid"] == pytest.approx(max(twice.rows["debt_service"]) / 2)
     assert once.results["equity_irr"] == pytest.approx(twice.results["single_count_irr"])
     assert once.results["equity_irr"] > twice.results["equity_irr"] > 0.14
+
+
+def test_an_offshore_loan_must_be_repaid_while_the_plant_runs():
+    assert run_case("offshore", None, {"debt_years": 20}).ok
+    with pytest.raises(InputError, match="longer than the contract"):
+        run_case("offshore", None, {"debt_years": 20, "first_year_fraction": 1})
 
 
 def test_the_offshore_capital_costs_are_what_the_calibration_gives():

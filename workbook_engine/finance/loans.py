@@ -157,7 +157,7 @@ def loan_terms(
         f"_{key}_scheduled", "Custom schedule within the term", FACTOR, if_(t.number <= years, schedule)
     )
     off_by = max_(abs(total(scheduled) - 1), abs(total(schedule) - 1))
-    short_enough = years <= t.contract_years
+    short_enough = years < t.last_year if from_year_two else years <= t.contract_years
     repaid = ~repayment.is_(CUSTOM) | (off_by < tolerance(m))
     if wanted is not None:
         unwanted = ~(wanted | repayment.is_(SCULPTED)) if sculpting else ~wanted

@@ -77,7 +77,7 @@ def returns(m: Model, t: Timeline, investor: Investor, flow: Item) -> Returns:
         f"_{key}_recovered",
         f"{name}: years with the outlay recovered",
         YEARS,
-        only_if((t.active > 0) & (cumulative >= 0), t.number),
+        only_if((t.active > 0) & (cumulative > -tolerance(m)), t.number),
     )
     page.value(investor.payback_key, f"{name} payback", YEARS, lowest(recovered))
     if investor is EQUITY:
