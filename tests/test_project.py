@@ -66,7 +66,8 @@ def test_generated_files_are_current(template, case_file):
     for old, new in zip(kept.sheets.values(), fresh.sheets.values(), strict=True):
         assert {at: f.text for at, f in old.formulas.items()} == {at: f.text for at, f in new.formulas.items()}, cure
         # A solved input may differ in its last digits from one machine to another.
-        assert old.values == pytest.approx(new.values, rel=1e-5, abs=1e-2), cure
+        near = {at: pytest.approx(v, rel=1e-5, abs=1e-3) for at, v in new.values.items() if isinstance(v, float)}
+        assert old.values == new.values | near, cure
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: f"{path.parent.name}/{path.stem}")
