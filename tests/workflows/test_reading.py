@@ -103,6 +103,29 @@ def test_rows_and_columns_inserted_with_the_names_lost(genco, edited):
     assert run_workbook(edited).results == pytest.approx(run_case("peri").results, abs=1e-6)
 
 
+@pytest.mark.parametrize("template", ["peri", "fcr"])
+@pytest.mark.parametrize("names_lost", [False, True])
+def test_old_figures_kept_beside_the_inputs_are_not_read(template, names_lost, case_file, edited):
+    with editing(case_file(template), edited) as book:
+        for cell in book["Inputs"]["C"]:
+            if cell.data_type == "n" and cell.value is not None:
+                cell.offset(0, 1).value = cell.value / 2
+        if names_lost:
+            book.defined_names.clear()
+    assert run_workbook(edited).results == pytest.approx(run_case(template).results, abs=1e-6)
+
+
+def test_two_columns_of_figures_that_nothing_tells_apart_are_refused(case_file, edited):
+    with editing(case_file("fcr"), edited) as book:
+        for cell in book["Inputs"]["C"]:
+            cell.offset(0, 1).value = cell.value
+        book.defined_names.clear()
+        for name in ("Summary", "Graph", "Workings", "Checks"):
+            del book[name]
+    with pytest.raises(FileError, match="columns C and D of Inputs"):
+        run_workbook(edited)
+
+
 def test_names_left_behind_by_moved_rows_do_not_mislead(genco, edited):
     with editing(genco, edited) as book:
         book["Inputs"].insert_rows(30)

@@ -1,22 +1,24 @@
 """Finding a template's cells in a file whose rows, columns or sheets a person has moved."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from workbook_engine.books.address import find_sheet, name_area
+from workbook_engine.books.address import column_letters, column_number, find_sheet, name_area
 from workbook_engine.books.book import Book, Cell, Sheet
 from workbook_engine.books.typed import normalize
 from workbook_engine.errors import FileError
 from workbook_engine.language.model import Model
 from workbook_engine.models.catalog import TEMPLATES, load_model
 from workbook_engine.report.about import FORMAT_LABEL, FORMAT_NAME, TEMPLATE_LABEL, TEMPLATE_NAME
-from workbook_engine.report.layout import ABOUT, Layout, Page, layout_of
+from workbook_engine.report.layout import ABOUT, INPUTS, VALUE, Layout, Page, layout_of
 from workbook_engine.version import FORMAT_VERSION
 
 # Lines this far past the template's last are no part of it, and are not searched.
 MOST_INSERTED = 5000
-NO_TEXT = "#"
+NO_TEXT, VALUES = "#", "# values"
 
 
 def typed_texts(sheet: Sheet) -> dict[tuple[int, int], str]:
@@ -81,7 +83,7 @@ class Located:
             spare = [other for other in book.sheets if other not in names.values()]
             if sheet := names[name] or _renamed(page, {other: texts[other] for other in spare}):
                 names[name] = sheet
-                self.pages[name] = _place(page, book.sheets[sheet], texts[sheet])
+                self.pages[name] = _place(page, book, book.sheets[sheet], texts[sheet])
 
     @property
     def is_unmoved(self) -> bool:
@@ -108,15 +110,36 @@ def _renamed(page: Page, candidates: dict[str, dict[tuple[int, int], str]]) -> s
     )
 
 
-def _place(page: Page, sheet: Sheet, texts: dict[tuple[int, int], str]) -> PagePlace:
+def _place(page: Page, book: Book, sheet: Sheet, texts: dict[tuple[int, int], str]) -> PagePlace:
     own_texts = {(text.row, text.column): normalize(text.text) for text in page.texts if text.text}
     own_cells = [*own_texts, *(entry.at(step)[1:] for entry in page.entries for step in entry.steps)]
     # Text that is an input, or a constant among the values, says nothing about which line it is on.
     labels = set(own_texts.values())
     known = {position: text for position, text in texts.items() if text in labels}
     cells = [*sheet.values, *sheet.formulas]
-    rows, columns = (_align(_marks(own_cells, own_texts, axis), _marks(cells, known, axis)) for axis in (0, 1))
-    return PagePlace(sheet.name, rows, columns)
+    own, found = ([_marks(*filled, axis) for axis in (0, 1)] for filled in ((own_cells, own_texts), (cells, known)))
+    if page.name == INPUTS and (column := _value_column(book, sheet, known)):
+        own[1][VALUE - 1] = found[1][column - 1] = VALUES
+    return PagePlace(sheet.name, *map(_align, own, found))
+
+
+def _value_column(book: Book, sheet: Sheet, labels: dict[tuple[int, int], str]) -> int | None:
+    """People keep earlier or other figures beside the inputs. The names, or else the formulas, say which are live."""
+    others = {*sheet.values, *sheet.formulas} - labels.keys()
+    filled = Counter(column for _, column in others if column <= MOST_INSERTED)
+    full = [column for column, count in filled.items() if count > max(filled.values()) / 2]
+    if len(full) < 2:
+        return full[0] if full else None
+    anchored = re.compile(rf"{re.escape(sheet.name)}'?!\$([A-Z]{{1,3}})\$")
+    formulas = (formula.text for other in book.sheets.values() for formula in other.formulas.values())
+    for texts in ((name.text for name in book.names), formulas):
+        votes = Counter(column_number(letters) for text in texts for letters in anchored.findall(text))
+        if votes and (column := votes.most_common(1)[0][0]) <= max(full):
+            return column
+    raise FileError(
+        f"{book.path}: columns {' and '.join(map(column_letters, sorted(full)))} of {sheet.name} could each hold the "
+        "inputs, and no name or formula says which. Delete those that do not."
+    )
 
 
 def _marks(cells: Iterable[tuple[int, ...]], texts: dict[tuple[int, int], str], axis: int) -> list[str]:
