@@ -130,11 +130,13 @@ def _value_column(book: Book, sheet: Sheet, labels: dict[tuple[int, int], str]) 
     full = [column for column, count in filled.items() if count > max(filled.values()) / 2]
     if len(full) < 2:
         return full[0] if full else None
-    anchored = re.compile(rf"{re.escape(sheet.name)}'?!\$([A-Z]{{1,3}})\$")
+    quoted = re.escape(sheet.name.replace("'", "''"))
+    # Single cells only: a print area or a row of yearly inputs says nothing about the column.
+    anchored = re.compile(rf"(?:'{quoted}'|(?<![\w.]){quoted})!\$([A-Z]{{1,3}})\$\d+(?![\d:])")
     formulas = (formula.text for other in book.sheets.values() for formula in other.formulas.values())
     for texts in ((name.text for name in book.names), formulas):
         votes = Counter(column_number(letters) for text in texts for letters in anchored.findall(text))
-        if votes and (column := votes.most_common(1)[0][0]) <= max(full):
+        if votes and (column := votes.most_common(1)[0][0]) in full:
             return column
     raise FileError(
         f"{book.path}: columns {' and '.join(map(column_letters, sorted(full)))} of {sheet.name} could each hold the "
