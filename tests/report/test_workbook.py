@@ -88,6 +88,13 @@ def test_charts_and_print_areas_end_with_the_contract(tmp_path):
     assert sum('<c:grouping val="stacked"/>' in chart for chart in charts) == 2
 
 
+@pytest.mark.parametrize("name", ["Summary", "Sources & Uses", "Checks"])
+def test_a_sheet_without_years_prints_one_page_wide_in_any_font(name, case_file):
+    sheet = openpyxl.load_workbook(case_file("peri"))[name]
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert sheet.page_setup.fitToWidth in (None, 1)
+
+
 def test_summary_marks_targets_and_shows_the_notes_that_apply(tmp_path):
     settings = {
         "energy_price": 0.5,

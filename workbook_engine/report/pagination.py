@@ -94,11 +94,16 @@ def set_up(sheet: Any, model: Model, page: Page, widths: list[float], last_year_
             _print_inputs_apart(sheet, page, last_row, on_first_page, last_column)
     scale = min(100, 100 * PAGE_PIXELS // pixels(widths[:on_first_page]))
     one_page_scale = int(100 * PAGE_POINTS / ((last_row + 2) * ROW_POINTS))
-    if one_page_scale > 0.85 * scale:
+    on_one_page = one_page_scale > 0.85 * scale
+    if on_one_page:
         scale = min(scale, one_page_scale)
     else:
         sheet.set_h_pagebreaks(_row_breaks(page, int(PAGE_POINTS * 100 / scale / ROW_POINTS) - page.header_rows - 1))
-    sheet.set_print_scale(max(scale, 10))
+    if page.has_years:
+        sheet.set_print_scale(max(scale, 10))
+    else:
+        # At a fixed scale, a wider substitute font would push the amounts onto a page without their labels.
+        sheet.fit_to_pages(1, 1 if on_one_page else 0)
 
 
 def _print_inputs_apart(sheet: Any, page: Page, last_row: int, on_first_page: int, last_column: int) -> None:
